@@ -1,0 +1,1 @@
+"""Batches to answers. No analysis knows which engine ran."""

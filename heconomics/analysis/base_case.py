@@ -1,0 +1,103 @@
+"""The base case, and where its totals come from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from heconomics.analysis.ranking import ranked_table
+from heconomics.analysis.tables import long_table
+from heconomics.analysis.terms import Terms
+from heconomics.engines.evaluate import evaluate
+from heconomics.engines.outcomes import OUTCOMES, Detail, Outcomes, items_of
+from heconomics.model.arrays import Array
+from heconomics.model.model import Model
+
+TREE = "(strategy tree)"
+
+
+@dataclass(frozen=True, eq=False)
+class BaseCase:
+    model: Model
+    terms: Terms
+    outcomes: Outcomes
+    detail: Detail
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.outcomes.warnings
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        table = ranked_table(self.terms, *(self.outcomes[name][:, 0] for name in OUTCOMES))
+        totals = self._by_outcome(self._pooled(self.detail.by_state).sum(axis=-1))
+        return table.assign(**{name: totals[name] for name in totals if name.startswith("undiscounted")})
+
+    def by_state(self) -> pd.DataFrame:
+        columns = self._by_outcome(self._pooled(self.detail.by_state))
+        entries = self._pooled(self.detail.entries)
+        columns["entries"] = np.pad(entries, [(0, 0), (0, 1)], constant_values=np.nan)
+        states = [*self._state_names, TREE]
+        table = long_table({"strategy": self.terms.strategies, "state": states}, columns)
+        return table if self.model.structure.nodes else table[table["state"] != TREE].reset_index(drop=True)
+
+    def by_cycle(self) -> pd.DataFrame:
+        """Cycle 0 holds the amounts of the strategy's start."""
+        axes = {"strategy": self.terms.strategies, "cycle": range(self.model.settings.cycles + 1)}
+        return long_table(axes, self._by_outcome(self._pooled(self.detail.by_cycle)))
+
+    def by_category(self) -> pd.DataFrame:
+        categories = self.model.structure.cost_categories
+        costs = self._pooled(self.detail.by_state).sum(axis=-1)[:, :, : len(categories)]
+        columns = {"cost": costs[:, 0], "undiscounted_cost": costs[:, 1]}
+        return long_table({"strategy": self.terms.strategies, "category": categories}, columns)
+
+    def by_subgroup(self) -> pd.DataFrame:
+        tables = []
+        for n, subgroup in enumerate(self.model.structure.subgroups):
+            table = ranked_table(self.terms, *(self.outcomes.by_subgroup[o][:, n, 0] for o in OUTCOMES))
+            table.insert(0, "subgroup", subgroup.name)
+            table.insert(1, "share", self.outcomes.shares[n, 0])
+            totals = self._by_outcome(self.detail.by_state[:, n, ..., 0].sum(axis=-1))
+            tables.append(table.assign(**{k: totals[k] for k in totals if k.startswith("undiscounted")}))
+        return pd.concat(tables, ignore_index=True)
+
+    def trace(self) -> pd.DataFrame:
+        """The share in each state after each cycle; cycle 0 is the start."""
+        settings = self.model.settings
+        axes = {
+            "strategy": self.terms.strategies,
+            "cycle": range(settings.cycles + 1),
+            "state": self._state_names,
+        }
+        table = long_table(axes, {"share": self.membership})
+        table.insert(2, "years", table["cycle"] * settings.years_a_cycle)
+        return table
+
+    @property
+    def membership(self) -> Array:
+        """[strategy, boundary, state]"""
+        return self._pooled(self.detail.trace)
+
+    @property
+    def _state_names(self) -> list[str]:
+        return [state.name for state in self.model.structure.states.values()]
+
+    def _pooled(self, values: Array) -> Array:
+        return self.outcomes.pooled(values)[..., 0]
+
+    def _by_outcome(self, values: Array) -> dict[str, Array]:
+        """[strategy, discounted or not, item, ...] to a column for each outcome."""
+        outcomes = np.array([item.outcome for item in items_of(self.model.structure)])
+        return {
+            prefix + outcome: values[:, kind][:, outcomes == outcome].sum(axis=1)
+            for kind, prefix in enumerate(("", "undiscounted_"))
+            for outcome in OUTCOMES
+        }
+
+
+def base_case(model: Model) -> BaseCase:
+    outcomes = evaluate(model, detail=True)
+    assert outcomes.detail is not None
+    return BaseCase(model, Terms.of(model), outcomes, outcomes.detail)

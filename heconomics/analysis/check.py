@@ -1,0 +1,30 @@
+"""Finding the problems that show only when a model is run."""
+
+from heconomics.analysis.scenarios import scenarios
+from heconomics.engines.evaluate import evaluate
+from heconomics.model.model import Model
+from heconomics.model.sampling import draw_parameters
+from heconomics.sheets.problems import Problems, distinct
+
+# State-cycles that take about half a second.
+_QUICK = 30_000_000
+
+
+def draws_to_check(model: Model) -> int:
+    structure = model.structure
+    each = (
+        len(structure.states) * model.settings.cycles * len(structure.strategies) * len(structure.subgroups)
+    )
+    return min(model.settings.draws, 10_000, max(2, _QUICK // max(each, 1)))
+
+
+def check(model: Model) -> tuple[str, ...]:
+    """Run the base case, the scenarios and as many of the draws as are quick. Return the warnings."""
+    problems = Problems(warnings=[*model.warnings, *evaluate(model).warnings])
+    with problems.collecting():
+        problems.warnings += scenarios(model).warnings if model.scenarios else ()
+    with problems.collecting():
+        draws = draw_parameters(model, draws_to_check(model), model.settings.seed)
+        problems.warnings += evaluate(model, draws).warnings
+    problems.raise_errors()
+    return distinct(problems.warnings)

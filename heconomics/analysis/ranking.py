@@ -1,0 +1,88 @@
+"""The efficiency frontier: simple and extended dominance, and ICERs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from heconomics.analysis.terms import TIE, Terms, is_best
+from heconomics.model.arrays import Array
+
+FRONTIER, DOMINATED, EXTENDEDLY_DOMINATED = "frontier", "dominated", "extendedly dominated"
+
+
+@dataclass(frozen=True)
+class Rank:
+    status: str
+    # Against the previous strategy on the frontier, whose index is `against`.
+    icer: float | None
+    against: int | None
+    equal_to: int | None
+
+
+def rank(cost: Array, benefit: Array) -> list[Rank]:
+    """Rank strategies by their cost and their benefit, of which more is better."""
+    points = list(zip(_without_rounding(cost), _without_rounding(benefit), strict=True))
+    undominated: list[tuple[float, float]] = []
+    for point in sorted(set(points), key=lambda point: (point[0], -point[1])):
+        if not undominated or point[1] > undominated[-1][1]:
+            undominated.append(point)
+    frontier: list[tuple[float, float]] = []
+    for point in undominated:
+        # ICERs must not fall along the frontier. Dropping one strategy can expose the one before it.
+        while len(frontier) > 1 and _icer(*frontier[-2:]) > _icer(frontier[-1], point) * (1 + 1e-9):
+            frontier.pop()
+        frontier.append(point)
+    previous = dict(zip(frontier[1:], frontier, strict=False))
+    return [
+        Rank(
+            FRONTIER if point in frontier else EXTENDEDLY_DOMINATED if point in undominated else DOMINATED,
+            _icer(previous[point], point) if point in previous else None,
+            points.index(previous[point]) if point in previous else None,
+            next((other for other in range(len(points)) if other != n and points[other] == point), None),
+        )
+        for n, point in enumerate(points)
+    ]
+
+
+def _icer(cheaper: tuple[float, float], dearer: tuple[float, float]) -> float:
+    return (dearer[0] - cheaper[0]) / (dearer[1] - cheaper[1])
+
+
+def _without_rounding(values: Array) -> list[float]:
+    """Values that differ by rounding alone made equal, lest they give an ICER of 1e18."""
+    same = np.abs(values[:, None] - values) <= TIE * np.abs(values)
+    return [float(values[row].min()) for row in same]
+
+
+def pairwise_icer(incremental_cost: Array, gain: Array) -> Array:
+    """NaN unless there is a trade-off: a negative ratio cannot tell dominant from dominated."""
+    with np.errstate(all="ignore"):
+        return np.where(incremental_cost * gain > 0, incremental_cost / gain, np.nan)
+
+
+def ranked_table(terms: Terms, cost: Array, effect: Array, life_years: Array) -> pd.DataFrame:
+    """A row for each strategy, in the user's order; the arrays are by strategy."""
+    ranks, nmb = rank(cost, terms.direction * effect), terms.net_benefit(cost, effect)
+    extra_cost, extra_effect = terms.increment(cost), terms.increment(effect)
+
+    def names(indices: list[int | None]) -> "pd.Series[str]":
+        return pd.Series([None if n is None else terms.strategies[n] for n in indices], dtype=object)
+
+    return pd.DataFrame(
+        {
+            "strategy": terms.strategies,
+            "cost": cost,
+            "qalys": effect,
+            "life_years": life_years,
+            "nmb": nmb,
+            "status": [r.status for r in ranks],
+            "equal_to": names([r.equal_to for r in ranks]),
+            "icer": np.array([r.icer for r in ranks], dtype=float),
+            "icer_against": names([r.against for r in ranks]),
+            "incremental_cost": extra_cost,
+            "incremental_qalys": extra_effect,
+            "inmb": terms.net_benefit(extra_cost, extra_effect) + 0.0,
+            "preferred": is_best(nmb),
+        }
+    )

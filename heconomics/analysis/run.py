@@ -1,0 +1,105 @@
+"""Every analysis of a model, as `run` does them."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import TypeVar
+
+from heconomics.analysis.acceptability import Acceptability, acceptability
+from heconomics.analysis.base_case import BaseCase, base_case
+from heconomics.analysis.one_way import OneWay, one_way
+from heconomics.analysis.psa import Sample, psa
+from heconomics.analysis.scenarios import Scenarios, scenarios
+from heconomics.analysis.sweep import Span, all_spans, span
+from heconomics.analysis.threshold import Thresholds, thresholds
+from heconomics.analysis.tornado import Tornado, tornado
+from heconomics.analysis.two_way import TwoWay, two_way
+from heconomics.engines.work import working
+from heconomics.model.model import Model
+from heconomics.sheets.problems import ModelError, distinct, suggest
+
+ANALYSES = ("base", "tornado", "threshold", "two-way", "multi-way", "scenarios", "psa")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, eq=False)
+class Analyses:
+    """An analysis that was not asked for, or that the model gives no occasion for, is None or empty."""
+
+    model: Model
+    base: BaseCase
+    tornado: Tornado | None
+    thresholds: Thresholds | None
+    two_way: tuple[TwoWay, ...]
+    multi_way: tuple[OneWay, ...]
+    scenarios: Scenarios | None
+    psa: Sample | None
+    acceptability: Acceptability | None
+    warnings: tuple[str, ...]
+
+
+def run(model: Model, only: Collection[str] | None = None) -> Analyses:
+    """The base case is always run."""
+    for name in only or ():
+        if name not in ANALYSES:
+            raise ModelError(f'unknown analysis "{name}". {suggest(name, ANALYSES)}')
+    settings, wanted, warnings = model.settings, set(only or ANALYSES), list(model.warnings)
+
+    def step(name: str, stage: str, analyse: Callable[[], Result], *, possible: bool = True) -> Result | None:
+        if name not in wanted or not possible:
+            return None
+        with working(stage=stage):
+            return analyse()
+
+    with working(stage="Base case"):
+        base = base_case(model)
+    has_ranges, has_choice = bool(all_spans(model)), len(base.terms.strategies) > 1
+    bars = step("tornado", "Tornado", lambda: tornado(model), possible=has_ranges)
+    changes = step(
+        "threshold",
+        "Thresholds",
+        lambda: thresholds(model, all_spans(model), bars.swept if bars else None),
+        possible=has_ranges and has_choice,
+    )
+    maps = (
+        step("two-way", "Two-way", lambda: [two_way(model, *p) for p in _pairs(model, bars, warnings)]) or []
+    )
+    sets = (
+        step(
+            "multi-way",
+            "Multi-way",
+            lambda: [one_way(model, s) for s in _spans(model, settings.multi_way, warnings)],
+        )
+        or []
+    )
+    others = step("scenarios", "Scenarios", lambda: scenarios(model), possible=bool(model.scenarios))
+    sample = step("psa", "PSA", lambda: psa(model))
+    if sample and not sample.parameters:
+        warnings.append("Parameters: none has a distribution, so the PSA shows no parameter uncertainty.")
+    for result in (base, bars, changes, *maps, *sets, others, sample):
+        warnings += result.warnings if result else ()
+    curves = acceptability(sample) if sample else None
+    return Analyses(
+        model, base, bars, changes, tuple(maps), tuple(sets), others, sample, curves, distinct(warnings)
+    )
+
+
+def _spans(model: Model, rows: tuple[tuple[str, ...], ...], warnings: list[str]) -> list[list[Span]]:
+    """The spans of each row of a setting. A replaced value may have left a parameter without a range."""
+    movable = {each.parameter.key for each in all_spans(model)}
+    found = []
+    for names in rows:
+        if fixed := [name for name in names if model.parameter(name).key not in movable]:
+            warnings.append(
+                f"Settings: {', '.join(names)} are not varied together, as {fixed[0]} has no range."
+            )
+        else:
+            found.append([span(model, name) for name in names])
+    return found
+
+
+def _pairs(model: Model, bars: Tornado | None, warnings: list[str]) -> list[list[Span]]:
+    """The pairs that the model names, or else the two widest bars of the tornado."""
+    if model.settings.two_way or len(all_spans(model)) < 2:
+        return _spans(model, model.settings.two_way, warnings)
+    widest = (bars or tornado(model)).bars()["parameter"][:2]
+    return [[span(model, name) for name in widest]]

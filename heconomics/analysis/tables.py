@@ -1,0 +1,17 @@
+"""Arrays as long tables."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from heconomics.model.arrays import Value
+
+
+def long_table(axes: Mapping[str, Iterable[object]], columns: Mapping[str, Value]) -> pd.DataFrame:
+    """A row for each combination of the axes' labels. The columns are broadcast to those axes."""
+    labels = [list(axis) for axis in axes.values()]
+    index = pd.MultiIndex.from_product(labels, names=list(axes))
+    shape = [len(axis) for axis in labels]
+    flat = {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
+    return pd.DataFrame(flat, index=index).reset_index()

@@ -1,0 +1,63 @@
+"""The terms on which strategies are compared."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from heconomics.model.arrays import Array, Mask
+from heconomics.model.model import Model
+
+# Results this close, in proportion, differ by rounding alone.
+TIE = 1e-12
+
+
+@dataclass(frozen=True)
+class Terms:
+    strategies: tuple[str, ...]
+    comparator: int
+    wtp: float
+    # 1 where a higher effect is better; -1 where a lower one is, as with DALYs.
+    direction: int = 1
+    currency: str = ""
+    effect_name: str = "QALYs"
+
+    @classmethod
+    def of(cls, model: Model) -> "Terms":
+        settings = model.settings
+        return cls(
+            model.strategy_names,
+            model.comparator,
+            settings.willingness_to_pay,
+            1 if settings.effects == "higher is better" else -1,
+            settings.currency,
+            settings.effect_name,
+        )
+
+    @property
+    def alternatives(self) -> list[int]:
+        """The strategies that are set against the comparator; or the only one that there is."""
+        return [n for n in range(len(self.strategies)) if n != self.comparator] or [self.comparator]
+
+    def leading_alternative(self, net_benefit: Array) -> int:
+        """The strategy with the best case against the comparator."""
+        return max(self.alternatives, key=lambda strategy: net_benefit[strategy])
+
+    def net_benefit(self, cost: Array, effect: Array, wtp: float | None = None) -> Array:
+        return self.direction * (self.wtp if wtp is None else wtp) * effect - cost
+
+    def increment(self, values: Array) -> Array:
+        """Less the comparator's; the first axis is the strategy. A difference by rounding alone is 0."""
+        difference = values - values[self.comparator]
+        return np.where(np.abs(difference) <= TIE * np.abs(values[self.comparator]), 0.0, difference)
+
+
+def is_best(net_benefit: Array) -> Mask:
+    """Which strategies have the greatest net benefit, ties included; the first axis is the strategy."""
+    best: Mask = net_benefit >= net_benefit.max(axis=0) - TIE * np.abs(net_benefit).max(axis=0)
+    return best
+
+
+def preferred(net_benefit: Array) -> Array:
+    """The index of the first best strategy, or -1 where the results are impossible."""
+    best = is_best(net_benefit)
+    return np.where(best.any(axis=0), best.argmax(axis=0), -1)

@@ -1,0 +1,95 @@
+"""Thresholds: the values of a parameter at which the preferred strategy changes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from heconomics.analysis.sweep import Span, Sweep, sweep
+from heconomics.analysis.terms import Terms, preferred
+from heconomics.model.batch import moving
+from heconomics.model.model import Model
+
+# The points of the first look. Two thresholds between neighbouring points would cancel and be missed.
+POINTS = 101
+# Each round cuts a bracket in 16, so eight rounds narrow it to a part in 4e9.
+_CUTS, _ROUNDS = 16, 8
+
+
+@dataclass(frozen=True, eq=False)
+class Thresholds:
+    terms: Terms
+    spans: tuple[Span, ...]
+    # A row for each threshold, and none where the choice never changes.
+    table: pd.DataFrame
+    first_look: Sweep
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.first_look.warnings(self.spans)
+
+
+@dataclass(frozen=True)
+class _Bracket:
+    whole: Span
+    part: Span
+    below: int
+    above: int
+
+
+def thresholds(model: Model, spans: Sequence[Span], first_look: Sweep | None = None) -> Thresholds:
+    """`first_look` is an even sweep of the same spans that has been run already."""
+    first_look = first_look or _sweep(model, spans, POINTS)
+    choices = preferred(first_look.values("nmb"))
+    brackets = [
+        _Bracket(whole, _part(whole, len(line), n), line[n], line[n + 1])
+        for whole, line in zip(spans, choices, strict=True)
+        for n in _changes(line)
+    ]
+    for _ in range(_ROUNDS if brackets else 0):
+        choices = preferred(_sweep(model, [bracket.part for bracket in brackets], _CUTS + 1).values("nmb"))
+        brackets = [new for old, line in zip(brackets, choices, strict=True) for new in _narrowed(old, line)]
+    names, rows = first_look.terms.strategies, []
+    for bracket in brackets:
+        whole, value = bracket.whole, (bracket.part.low + bracket.part.high) / 2
+        # Strategies that merely tie at an end of the range do not change places inside it.
+        if min(value - whole.low, whole.high - value) > 1e-7 * (whole.high - whole.low):
+            parameter, ends = whole.parameter, (whole.low, whole.high)
+            sides = names[bracket.below], names[bracket.above]
+            rows.append([parameter.name, parameter.label, parameter.value, *ends, value, *sides])
+    columns = [
+        "parameter",
+        "label",
+        "value",
+        "low",
+        "high",
+        "threshold",
+        "preferred_below",
+        "preferred_above",
+    ]
+    return Thresholds(first_look.terms, tuple(spans), pd.DataFrame(rows, columns=columns), first_look)
+
+
+def _sweep(model: Model, spans: Sequence[Span], points: int) -> Sweep:
+    return sweep(model, [moving(model, {each.parameter.key: each.grid(points)}) for each in spans])
+
+
+def _changes(choices: np.ndarray) -> list[int]:
+    """The points after which the choice changes, between two that are possible."""
+    before, after = choices[:-1], choices[1:]
+    return [int(n) for n in np.flatnonzero((before != after) & (before >= 0) & (after >= 0))]
+
+
+def _part(whole: Span, points: int, n: int) -> Span:
+    return Span(whole.parameter, *whole.grid(points)[n : n + 2])
+
+
+def _narrowed(bracket: _Bracket, choices: np.ndarray) -> list[_Bracket]:
+    """Only the first change to each strategy is followed: rounding can make the choice flicker."""
+    found, seen = [], {bracket.below}
+    for n in _changes(choices):
+        if choices[n + 1] not in seen:
+            seen.add(choices[n + 1])
+            found.append(_Bracket(bracket.whole, _part(bracket.part, len(choices), n), *choices[n : n + 2]))
+    return found or [bracket]

@@ -1,0 +1,70 @@
+"""The tornado: each parameter in turn across its range, with the others at their base values."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from heconomics.analysis.measures import is_comparison, measure_named
+from heconomics.analysis.sweep import Span, Sweep, all_spans, sweep
+from heconomics.analysis.terms import Terms
+from heconomics.model.batch import moving
+from heconomics.model.model import Model
+
+# Points inside a range as well as its ends, which alone would hide a peak.
+POINTS = 11
+_COLUMNS = ("parameter", "label", "strategy", "value", "low", "high", "inmb_low", "inmb_high")
+
+
+@dataclass(frozen=True, eq=False)
+class Tornado:
+    terms: Terms
+    measure: str
+    spans: tuple[Span, ...]
+    swept: Sweep
+    # By strategy, and within each from the widest bar down.
+    table: pd.DataFrame
+    # The strategy with the best case against the comparator, which is drawn unless another is asked for.
+    leading: str
+    warnings: tuple[str, ...]
+
+    def bars(self, strategy: str | None = None) -> pd.DataFrame:
+        return self.table[self.table["strategy"] == (strategy or self.leading)]
+
+
+def tornado(model: Model, spans: Sequence[Span] | None = None, *, outcome: str | None = None) -> Tornado:
+    spans = tuple(all_spans(model) if spans is None else spans)
+    swept = sweep(model, [moving(model, {moved.parameter.key: moved.grid(POINTS)}) for moved in spans])
+    terms, measure = swept.terms, measure_named(outcome, swept.terms)
+    strategies = terms.alternatives if is_comparison(measure) else range(len(terms.strategies))
+    table = pd.concat([_bars(swept, spans, measure, strategy) for strategy in strategies], ignore_index=True)
+    peaks = [
+        f"For {row['strategy']}, {measure} has a peak or a trough inside the range of {row['parameter']}: "
+        f"it runs from {row['least']:.6g} to {row['most']:.6g}, and the ends of the range alone mislead."
+        for row in table[table["peaks_inside"]].to_dict("records")
+    ]
+    leading = terms.leading_alternative(swept.base("nmb"))
+    return Tornado(
+        terms, measure, spans, swept, table, terms.strategies[leading], (*swept.warnings(spans), *peaks)
+    )
+
+
+def _bars(swept: Sweep, spans: Sequence[Span], measure: str, strategy: int) -> pd.DataFrame:
+    base, values, inmb = swept.base(measure)[strategy], swept.values(measure), swept.values("inmb")
+    # A peak too small to see beside the widest bar is not worth a warning.
+    slight = max(1e-3 * np.nanmax(np.abs(values[strategy] - base), initial=0), 1e-9 * abs(base))
+    rows = []
+    for moved, line, benefit in zip(spans, values[strategy], inmb[strategy], strict=True):
+        parameter, ends = moved.parameter, line[[0, -1]]
+        is_inside = moved.low <= (parameter.value or 0) <= moved.high
+        seen = pd.Series([*line, base] if is_inside else line)
+        least, most = seen.min(), seen.max()
+        peaks = bool(least < ends.min() - slight or most > ends.max() + slight)
+        named = [parameter.name, parameter.label, swept.terms.strategies[strategy], parameter.value]
+        row = dict(zip(_COLUMNS, [*named, moved.low, moved.high, *benefit[[0, -1]]], strict=True))
+        row |= {f"{measure}_low": ends[0], f"{measure}_high": ends[1], f"{measure}_base": base}
+        rows.append(row | {"least": least, "most": most, "width": most - least, "peaks_inside": peaks})
+    if not rows:
+        return pd.DataFrame(columns=[*_COLUMNS, "width", "peaks_inside"]).astype({"peaks_inside": bool})
+    return pd.DataFrame(rows).sort_values(["width", "parameter"], ascending=[False, True])

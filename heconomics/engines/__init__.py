@@ -1,0 +1,1 @@
+"""A model and a batch of parameter sets to outcomes."""

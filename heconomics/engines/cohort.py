@@ -1,0 +1,174 @@
+"""The cohort engine: a strategy's tree, then a Markov cohort."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from itertools import accumulate
+
+import numpy as np
+
+from heconomics.engines.checker import Checker
+from heconomics.engines.counting import Timing
+from heconomics.engines.ledger import Ledger, counted_charges
+from heconomics.engines.moves import ways_out
+from heconomics.engines.outcomes import OUTCOMES, Detail, Fault, Outcomes, assembled, merged
+from heconomics.engines.population import subgroup_shares, whose
+from heconomics.engines.trace import advance
+from heconomics.engines.tree import charges, follow
+from heconomics.engines.tunnels import positions, tunnel_length
+from heconomics.engines.work import carry_out, chunks
+from heconomics.model.arrays import Array, Mask
+from heconomics.model.batch import Batch
+from heconomics.model.formulas.scope import Scope
+from heconomics.model.formulas.syntax import Number
+from heconomics.model.model import Model
+from heconomics.model.structure import State, Strategy, Subgroup
+from heconomics.sheets.problems import distinct
+
+# Numbers in one cycle's membership, so that its edges fit the cache; and in one block of the trace.
+_CHUNK = 2**15
+_BLOCK = 2**22
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """One strategy in one subgroup."""
+
+    strategy: Strategy
+    subgroup: Subgroup
+    # The positions of each state that is followed.
+    rows: Mapping[str, slice]
+
+    @property
+    def size(self) -> int:
+        return max((rows.stop for rows in self.rows.values()), default=0)
+
+
+@dataclass(frozen=True)
+class _Task:
+    model: Model
+    cohorts: tuple[Cohort, ...]
+    batch: Batch
+    first_member: int
+    cycles_a_block: int
+    detail: bool
+
+
+@dataclass
+class _Run:
+    ledger: Ledger
+    faults: list[Fault] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def run_cohort(model: Model, batch: Batch, *, detail: bool) -> Outcomes:
+    structure = model.structure
+    cohorts = tuple(
+        lay_out(model, strategy, subgroup, batch, detail=detail)
+        for strategy in structure.strategies
+        for subgroup in structure.subgroups
+    )
+    size = max(1, *(cohort.size for cohort in cohorts))
+    width = min(4096, max(8, _CHUNK // size))
+    # Set by the model alone, so that sums are taken in the same order however the batch is cut.
+    cycles_a_block = max(1, _BLOCK // (size * width))
+    tasks = [
+        _Task(model, cohorts, batch.part(start, stop), start, cycles_a_block, detail)
+        for start, stop in chunks(batch.size, width)
+    ]
+    done = list(carry_out(_run_task, tasks))
+    count = len(structure.strategies)
+    totals = {
+        o: assembled([[run.ledger.totals[o] for run in runs] for runs in done], count) for o in OUTCOMES
+    }
+    parts = [
+        assembled([[getattr(run.ledger.detail, part.name) for run in runs] for runs in done], count)
+        for part in (fields(Detail) if detail else ())
+    ]
+    shares, share_faults = subgroup_shares(model, batch)
+    return Outcomes(
+        totals,
+        shares,
+        Detail(*parts) if detail else None,
+        merged([*share_faults, *(fault for runs in done for run in runs for fault in run.faults)]),
+        distinct(warning for runs in done for run in runs for warning in run.warnings),
+    )
+
+
+def lay_out(model: Model, strategy: Strategy, subgroup: Subgroup, batch: Batch, *, detail: bool) -> Cohort:
+    reachable = model.structure.reachable(strategy.start)
+    lengths = {
+        key: tunnel_length(model, strategy, subgroup, key, batch)
+        for key, state in model.structure.states.items()
+        if key in reachable and (detail or _can_earn(state))
+    }
+    stops = accumulate(lengths.values())
+    rows = {
+        key: slice(stop - length, stop) for (key, length), stop in zip(lengths.items(), stops, strict=True)
+    }
+    return Cohort(strategy, subgroup, rows)
+
+
+def _can_earn(state: State) -> bool:
+    """The dead need not be followed, unless they go on earning."""
+    return not state.dead or bool(state.steps) or any(a.formula.node != Number(0) for a in state.recurring)
+
+
+def _run_task(task: _Task) -> list[_Run]:
+    return [_Runner(task, cohort).run() for cohort in task.cohorts]
+
+
+class _Runner:
+    def __init__(self, task: _Task, cohort: Cohort) -> None:
+        self.task, self.cohort, self.structure = task, cohort, task.model.structure
+        self.scope = task.model.scope(cohort.strategy, cohort.subgroup, task.batch.values)
+        self.result = _Run(Ledger(task.model, task.batch.size, detail=task.detail))
+
+    def run(self) -> _Run:
+        members, cycles = self.start(), self.task.model.settings.cycles
+        for first in range(0, cycles if self.cohort.rows else 0, self.task.cycles_a_block):
+            members = self.block(members, slice(first, min(first + self.task.cycles_a_block, cycles)))
+        return self.result
+
+    def start(self) -> Array:
+        """Membership at boundary 0, as [position, batch]."""
+        scope, checker = self.scope.where({"cycle": np.float64(1), "state_cycle": np.float64(1)}), Checker()
+        shares, found = follow(self.structure, self.cohort.strategy.start, "", scope, (), checker)
+        self.result.ledger.add_start(found)
+        self.settle(checker, np.ones((1, self.task.batch.size), bool))
+        members = np.zeros((self.cohort.size, self.task.batch.size))
+        for key in shares.keys() & self.cohort.rows.keys():
+            members[self.cohort.rows[key].start] = shares[key]
+        return members
+
+    def block(self, first: Array, cycles: slice) -> Array:
+        """Run some cycles, counted from 0, and return the membership after them."""
+        rows, ledger = self.cohort.rows, self.result.ledger
+        clock = self.scope.where({"cycle": np.arange(cycles.start + 1.0, cycles.stop + 1)[:, None, None]})
+        lengths = {key: own.stop - own.start for key, own in rows.items()}
+        scopes = {length: clock.where({"state_cycle": positions(length)}) for length in set(lengths.values())}
+        checkers = {key: Checker() for key in rows}
+        ways = {key: ways_out(self.structure, key, scopes[lengths[key]], checkers[key]) for key in rows}
+        members = advance(first, rows, {key: ways[key][0] for key in rows}, cycles.stop - cycles.start)
+        for key, own in rows.items():
+            ledger.add(ways[key][1], Timing.ON_MOVING, members[:, own], cycles)
+            self.earn(key, scopes[lengths[key]], members[:, own], cycles, checkers[key])
+            if ledger.detail:
+                boundaries = slice(cycles.start, cycles.stop + 1)
+                ledger.detail.trace[boundaries, ledger.places[key]] = members[:, own].sum(axis=1)
+        last: Array = members[-1].copy()
+        return last
+
+    def earn(self, key: str, scope: Scope, members: Array, cycles: slice, at_start: Checker) -> None:
+        """A state's own rewards. `at_start` checks what those who begin a cycle meet."""
+        state, ledger, counted = self.structure.states[key], self.result.ledger, Checker()
+        ledger.add(charges(state.upfront, key, scope, (), at_start), Timing.UPFRONT, members, cycles)
+        ledger.add(counted_charges(key, state, scope, counted), Timing.COUNTED, members, cycles)
+        before, after = (weight[cycles, None, None] for weight in ledger.undiscounted[Timing.COUNTED])
+        self.settle(at_start, members[:-1] > 0 if at_start.doubts else None)
+        self.settle(counted, before * members[:-1] + after * members[1:] > 0 if counted.doubts else None)
+
+    def settle(self, checker: Checker, present: Mask | None) -> None:
+        self.result.warnings += checker.warnings
+        if present is not None:
+            who = whose(self.structure, self.cohort.strategy, self.cohort.subgroup)
+            self.result.faults += checker.faults(present, self.task.first_member, who)

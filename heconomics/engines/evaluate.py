@@ -1,0 +1,53 @@
+"""The one way in to the engines."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from heconomics.engines.cohort import run_cohort
+from heconomics.engines.outcomes import Fault, Outcomes
+from heconomics.model.batch import Batch
+from heconomics.model.model import Model
+from heconomics.sheets.problems import ModelError
+
+_ENGINES = {"cohort": run_cohort}
+
+
+def evaluate(
+    model: Model, batch: Batch | None = None, *, detail: bool = False, allow_impossible: bool = False
+) -> Outcomes:
+    """Outcomes for each member of a batch; with no batch, for the base case.
+
+    An impossible member is an error. With `allow_impossible` its outcomes are NaN, and `faults` says why.
+    """
+    batch = batch or Batch()
+    outcomes = _ENGINES[model.settings.engine](model, batch, detail=detail)
+    faults = (*_impossible_groups(model, batch), *outcomes.faults)
+    if not faults:
+        return outcomes
+    if not allow_impossible:
+        raise ModelError(*(_message(fault, batch) for fault in faults))
+    for values in outcomes.by_subgroup.values():
+        values[..., np.concatenate([fault.members for fault in faults])] = np.nan
+    return replace(outcomes, faults=faults)
+
+
+def _impossible_groups(model: Model, batch: Batch) -> list[Fault]:
+    faults = {}
+    for key, values in batch.values.items():
+        parameter = model.parameters[key]
+        if parameter.group and (members := np.flatnonzero(np.isnan(values))).size:
+            message = f'{parameter.cell}: the shares of the group "{parameter.group}" cannot add up to 1.'
+            faults[parameter.group] = Fault((parameter.group, "group"), members, message)
+    return list(faults.values())
+
+
+def _message(fault: Fault, batch: Batch) -> str:
+    if batch.first_draw is None:
+        return fault.message
+    first_line, *others = fault.message.split("\n")
+    count = (
+        f"  This happens in {len(fault.members):,} of {batch.size:,} draws; the figures are those of draw "
+        f"{batch.first_draw + fault.members[0] + 1}."
+    )
+    return "\n".join([first_line, count, *others])

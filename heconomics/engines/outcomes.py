@@ -1,0 +1,78 @@
+"""What every engine returns."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heconomics.model.arrays import Array
+from heconomics.model.structure import LIFE_YEARS, QALYS, Item, Structure
+
+OUTCOMES = ("cost", "qalys", "life_years")
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """A value that is impossible where somebody meets it."""
+
+    # The cells and the kind of fault, by which it is known again in another chunk or strategy.
+    identity: tuple[str, str]
+    # The members of the batch that have it, in order, and what it is in the first of them.
+    members: NDArray[np.intp]
+    message: str
+
+
+def merged(faults: Iterable[Fault]) -> tuple[Fault, ...]:
+    found: dict[tuple[str, str], Fault] = {}
+    for fault in faults:
+        other = found.get(fault.identity, fault)
+        first = min(other, fault, key=lambda f: f.members[0])
+        found[fault.identity] = replace(first, members=np.union1d(other.members, fault.members))
+    return tuple(found.values())
+
+
+def items_of(structure: Structure) -> tuple[Item, ...]:
+    return (*(Item("cost", category) for category in structure.cost_categories), QALYS, LIFE_YEARS)
+
+
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """Where the totals come from. In Outcomes, each array has [strategy, subgroup] before these axes."""
+
+    # [discounted or not, item, cycle, batch]; "cycle" 0 is the strategy's start. Items are `items_of`.
+    by_cycle: Array
+    # [discounted or not, item, state, batch]; after the last state comes the strategy's own tree.
+    by_state: Array
+    # [boundary, state, batch]
+    trace: Array
+    # [state, batch]
+    entries: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    # For each outcome, [strategy, subgroup, batch]. NaN in a member of the batch that is impossible.
+    by_subgroup: Mapping[str, Array]
+    # [subgroup, batch]
+    shares: Array
+    detail: Detail | None = None
+    faults: tuple[Fault, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __getitem__(self, outcome: str) -> Array:
+        """An outcome for the whole population, as [strategy, batch]."""
+        return self.pooled(self.by_subgroup[outcome])
+
+    def pooled(self, values: Array) -> Array:
+        """[strategy, subgroup, ..., batch] to [strategy, ..., batch]."""
+        total: Array = values[:, 0] * self.shares[0]
+        for subgroup in range(1, len(self.shares)):
+            total += values[:, subgroup] * self.shares[subgroup]
+        return total
+
+
+def assembled(parts: Sequence[Sequence[Array]], strategies: int) -> Array:
+    """Join parts, listed by chunk and then by strategy and subgroup, to [strategy, subgroup, ..., batch]."""
+    whole = np.concatenate([np.stack(chunk) for chunk in parts], axis=-1)
+    return whole.reshape(strategies, len(whole) // strategies, *whole.shape[1:])

@@ -1,0 +1,31 @@
+"""The subgroups of a population."""
+
+import numpy as np
+
+from heconomics.engines.checker import Checker
+from heconomics.engines.outcomes import Fault
+from heconomics.model.arrays import Array
+from heconomics.model.batch import Batch
+from heconomics.model.model import Model
+from heconomics.model.structure import Strategy, Structure, Subgroup
+
+
+def subgroup_shares(model: Model, batch: Batch) -> tuple[Array, list[Fault]]:
+    """Shares as [subgroup, batch], and what is wrong with them."""
+    structure, checker = model.structure, Checker()
+    shares, _ = checker.shares(
+        [subgroup.share for subgroup in structure.subgroups],
+        model.scope(structure.strategies[0], structure.subgroups[0], batch.values),
+        (),
+        what="the shares of the subgroups",
+        remedy='They must add up to 1. Write "rest" on one of them, or use fractions such as 1/3.',
+        must_be_whole=True,
+    )
+    faults = list(checker.faults(np.ones((1, batch.size), bool), 0, ""))
+    return np.array([np.broadcast_to(share, batch.size) for share in shares]), faults
+
+
+def whose(structure: Structure, strategy: Strategy, subgroup: Subgroup) -> str:
+    """The end of a message that says where a fault was met, if there is more than one place."""
+    under = f', under "{strategy.name}"' if len(structure.strategies) > 1 else ""
+    return under + (f', in the subgroup "{subgroup.name}"' if len(structure.subgroups) > 1 else "")

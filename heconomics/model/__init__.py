@@ -1,0 +1,1 @@
+"""The checked, immutable model: settings, parameters, distributions, formulas, structure."""

@@ -1,0 +1,116 @@
+"""From a book to a checked model, with every problem reported at once."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+
+from heconomics.model.correlations import read_correlations
+from heconomics.model.formulas.syntax import Formula, Number
+from heconomics.model.layouts import LAYOUTS
+from heconomics.model.model import Changes, Model
+from heconomics.model.names import Declaration, Names
+from heconomics.model.parameters import read_parameters
+from heconomics.model.read_structure import read_structure
+from heconomics.model.review import review
+from heconomics.model.settings import SETTINGS, read_settings, setting_named
+from heconomics.model.tables import read_tables
+from heconomics.sheets.grid import Book, Cell, key_of
+from heconomics.sheets.problems import ModelError, Problems, distinct, suggest
+from heconomics.sheets.records import Record, read_records
+
+
+def build(book: Book, changes: Changes | None = None) -> Model:
+    problems = Problems()
+    model = _read(book, changes or Changes(), problems)
+    problems.raise_errors()
+    return replace(model, warnings=distinct(problems.warnings))
+
+
+def changed(model: Model, changes: Changes) -> Model:
+    return build(model.book, model.changes.then(changes))
+
+
+def read_changes(pairs: Iterable[tuple[Cell, Cell]], parameters: Collection[str]) -> Changes:
+    """Sort pairs of a name and a value into parameters and settings. A parameter's name wins."""
+    problems, keys = Problems(), set(map(key_of, parameters))
+    to_parameters: dict[str, Cell] = {}
+    to_settings: dict[str, Cell] = {}
+    for name, value in pairs:
+        setting = setting_named(name.text)
+        into, key = (to_parameters, name.key) if name.key in keys else (to_settings, setting)
+        if key is None:
+            remedy = suggest(name.text, [*parameters, *SETTINGS], "Only those can be replaced.")
+            problems.error(name, f'"{name.text}" is neither a parameter nor a setting. {remedy}')
+        elif value.blank:
+            problems.error(value, f"there is no new value for {name.text}. Enter one.")
+        elif key in into:
+            problems.error(name, f"{name.text} is given a new value twice. Keep one of them.")
+        else:
+            into[key] = value
+    problems.raise_errors()
+    return Changes(to_parameters, to_settings)
+
+
+def _read(book: Book, changes: Changes, problems: Problems) -> Model:
+    if not any(book.sheet(name) for name in LAYOUTS):
+        raise ModelError(
+            f"{book.name}: this is not a heconomics model. Its sheets are "
+            f"{', '.join(sheet.name for sheet in book.sheets)}, where a model has Settings, Parameters, "
+            'Strategies and so on. "heconomics new" writes one to start from.'
+        )
+    records = {name: read_records(book.sheet(name), layout, problems) for name, layout in LAYOUTS.items()}
+    settings = read_settings(
+        records["Settings"],
+        changes.settings,
+        book.name,
+        has_states=bool(records["States"]),
+        problems=problems,
+    )
+    names = Names(_declarations(records, changes), read_tables(book, problems), problems)
+    rows = {record["name"].key: record for record in reversed(records["Parameters"])}
+    rows = {key: rows[key] for key in names.declared if key in rows}
+    earlier_warnings = len(problems.warnings)
+    parameters = read_parameters(rows, changes.parameters, names, settings.years_a_cycle)
+    uncertainty_warnings = tuple(problems.warnings[earlier_warnings:])
+    # The shares of a group may have been rescaled to make room for a replaced one.
+    shares = {
+        key: Formula(Number(parameter.value), parameter.value_cell)
+        for key, parameter in parameters.items()
+        if parameter.group and parameter.value is not None
+    }
+    model = Model(
+        book,
+        changes,
+        settings,
+        parameters,
+        read_correlations(records["Correlations"], parameters, changes.parameters, problems),
+        replace(names.definitions, formulas={**names.definitions.formulas, **shares}),
+        read_structure(records, names),
+        _read_scenarios(records["Scenarios"], [p.name for p in parameters.values()], problems),
+        uncertainty_warnings=uncertainty_warnings,
+    )
+    review(model, names, problems)
+    return model
+
+
+def _declarations(records: Mapping[str, list[Record]], changes: Changes) -> list[Declaration]:
+    declarations = [
+        Declaration(record["name"], [changes.parameters.get(record["name"].key, record["value"])])
+        for record in records["Parameters"]
+    ]
+    for sheet in ("Strategies", "Population"):
+        rows = records[sheet]
+        for key, header in rows[0].own_columns(LAYOUTS[sheet]).items() if rows else ():
+            declarations.append(Declaration(header, [row[key] for row in rows], is_variable=True))
+    return declarations
+
+
+def _read_scenarios(records: list[Record], parameters: list[str], problems: Problems) -> dict[str, Changes]:
+    rows: dict[str, list[Record]] = {}
+    for record in records:
+        rows.setdefault(record["scenario"].key, []).append(record)
+    scenarios = {}
+    for group in rows.values():
+        with problems.collecting():
+            pairs = [(record["name"], record["value"]) for record in group]
+            scenarios[group[0]["scenario"].text] = read_changes(pairs, parameters)
+    return scenarios

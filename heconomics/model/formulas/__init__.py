@@ -1,0 +1,1 @@
+"""Formulas: text parsed into a tree, which is evaluated on arrays."""

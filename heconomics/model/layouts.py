@@ -1,0 +1,69 @@
+"""The sheets of the model format and their columns."""
+
+from heconomics.model.distributions import CHOICES
+from heconomics.model.settings import SETTINGS
+from heconomics.sheets.records import Layout
+
+_STATE_COSTS = ("cost", "annual cost", "upfront cost", "entry cost")
+
+LAYOUTS = {
+    layout.name: layout
+    for layout in (
+        Layout(
+            "Settings",
+            ("setting", "value"),
+            "The horizon, cycle length, discount rates and willingness to pay.",
+            choices={"setting": tuple(SETTINGS)},
+        ),
+        Layout(
+            "Parameters",
+            ("name", "label", "value", "SD", "low", "high", "distribution", "group"),
+            "Every input, with its uncertainty. SD is the standard error of the mean. Low and high are the "
+            "range for the tornado.",
+            choices={"distribution": CHOICES},
+        ),
+        Layout(
+            "Correlations",
+            ("first", "second", "correlation"),
+            "Pairs of parameters that are drawn together in the PSA.",
+        ),
+        Layout(
+            "Strategies",
+            ("strategy", "start", "description"),
+            "What is compared, and the node or state in which each starts. A further column is a variable "
+            "that differs by strategy.",
+            open_ended=True,
+        ),
+        Layout(
+            "Tree",
+            ("node", "branch", "probability", "cost", "QALYs", "go to"),
+            'A row for each branch. A node\'s probabilities add up to 1; one of them may be "rest".',
+            categorised=("cost",),
+        ),
+        Layout(
+            "States",
+            ("state", "utility", *_STATE_COSTS, "entry QALYs", "dead"),
+            'The health states. "cost" is for one cycle; "entry cost" is paid once, on arrival.',
+            categorised=_STATE_COSTS,
+            choices={"dead": ("yes",)},
+        ),
+        Layout(
+            "Transitions",
+            ("from", "to", "probability", "rate", "step", "cost", "QALYs"),
+            "The moves between states: a probability for one cycle, or a rate for a year. Step 2 applies to "
+            "those who took no row of step 1. Those who take no row stay.",
+            categorised=("cost",),
+        ),
+        Layout(
+            "Population",
+            ("subgroup", "share"),
+            "Subgroups and their shares. A further column is a variable that differs by subgroup.",
+            open_ended=True,
+        ),
+        Layout(
+            "Scenarios",
+            ("scenario", "name", "value"),
+            "Named sets of changes to parameters or settings, each run beside the base case.",
+        ),
+    )
+}

@@ -1,0 +1,69 @@
+"""The checked model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from heconomics.model.arrays import Value
+from heconomics.model.correlations import Correlated
+from heconomics.model.formulas.scope import Definitions, Scope
+from heconomics.model.parameters import Parameter
+from heconomics.model.settings import Settings
+from heconomics.model.structure import Strategy, Structure, Subgroup
+from heconomics.sheets.grid import Book, Cell, key_of
+from heconomics.sheets.problems import ModelError, suggest
+
+
+@dataclass(frozen=True)
+class Changes:
+    """Values that replace the sheets' own, by a parameter's key or a setting's name."""
+
+    parameters: Mapping[str, Cell] = field(default_factory=dict)
+    settings: Mapping[str, Cell] = field(default_factory=dict)
+
+    def then(self, later: "Changes") -> "Changes":
+        return Changes({**self.parameters, **later.parameters}, {**self.settings, **later.settings})
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    # What it was built from.
+    book: Book
+    changes: Changes
+
+    settings: Settings
+    parameters: Mapping[str, Parameter]
+    correlated: tuple[Correlated, ...]
+    definitions: Definitions
+    structure: Structure
+    scenarios: Mapping[str, Changes]
+    warnings: tuple[str, ...] = ()
+    # Those of the warnings that concern only distributions and ranges.
+    uncertainty_warnings: tuple[str, ...] = ()
+
+    @property
+    def strategy_names(self) -> tuple[str, ...]:
+        return tuple(strategy.name for strategy in self.structure.strategies)
+
+    @property
+    def comparator(self) -> int:
+        return self.strategy_index(self.settings.comparator) if self.settings.comparator else 0
+
+    def strategy_index(self, name: str, where: object = "strategy") -> int:
+        keys = [key_of(known) for known in self.strategy_names]
+        if key_of(name) not in keys:
+            raise ModelError(f'{where}: unknown strategy "{name}". {suggest(name, self.strategy_names)}')
+        return keys.index(key_of(name))
+
+    def parameter(self, name: str, where: object = "parameter") -> Parameter:
+        if key_of(name) not in self.parameters:
+            known = (parameter.name for parameter in self.parameters.values())
+            raise ModelError(f'{where}: unknown parameter "{name}". {suggest(name, known)}')
+        return self.parameters[key_of(name)]
+
+    def group_of(self, parameter: Parameter) -> list[Parameter]:
+        return [other for other in self.parameters.values() if other.group and other.group == parameter.group]
+
+    def scope(self, strategy: Strategy, subgroup: Subgroup, values: Mapping[str, Value]) -> Scope:
+        """The scope of a strategy in a subgroup, with `values` in place of those parameters' own."""
+        given = {"cycle_length": self.settings.years_a_cycle, **values}
+        return Scope(self.definitions, given, {**strategy.variables, **subgroup.variables})

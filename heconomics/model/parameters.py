@@ -1,0 +1,213 @@
+"""The Parameters sheet."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from heconomics.model.distributions import Dirichlet, Distribution, central_interval
+from heconomics.model.formulas.explain import why_undefined
+from heconomics.model.formulas.functions import ROUNDING
+from heconomics.model.formulas.scope import Scope
+from heconomics.model.formulas.syntax import BROKEN, Formula, Node, walk
+from heconomics.model.names import Names
+from heconomics.model.uncertainty import Stated, distribution_of, read_family, warn_if_off_centre
+from heconomics.sheets.grid import Cell, addresses
+from heconomics.sheets.problems import ModelError, Problems
+from heconomics.sheets.records import Record
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    label: str
+    # The cell of its name, and the cell or option that gives its value.
+    cell: Cell
+    value_cell: Cell
+    # None where it depends on time, the strategy or the subgroup.
+    value: float | None = None
+    distribution: Distribution | None = None
+    # The low and high that its row gives.
+    interval: tuple[float, float] | None = None
+    group: str = ""
+    source: str = ""
+
+    @property
+    def key(self) -> str:
+        return self.cell.key
+
+    @property
+    def one_way_range(self) -> tuple[float, float] | None:
+        return self.interval or (central_interval(self.distribution) if self.distribution else None)
+
+
+def read_parameters(
+    records: Mapping[str, Record], replaced: Mapping[str, Cell], names: Names, years_a_cycle: float
+) -> dict[str, Parameter]:
+    """`replaced` holds the values that a scenario or an option puts in place of the sheet's."""
+    reader = _Reader(records, replaced, names, years_a_cycle)
+    parameters, stated = {}, {}
+    for key, record in records.items():
+        parameters[key] = reader.plain(key, record)
+        with names.problems.collecting():
+            parameters[key], stated[key] = reader.with_uncertainty(parameters[key], record)
+    for group in dict.fromkeys(parameter.group for parameter in parameters.values() if parameter.group):
+        members = [parameter for parameter in parameters.values() if parameter.group == group]
+        if all(member.key in stated for member in members):
+            with names.problems.collecting():
+                parameters |= _settle_group(members, stated, replaced, names.problems)
+    return parameters
+
+
+class _Reader:
+    def __init__(
+        self, records: Mapping[str, Record], replaced: Mapping[str, Cell], names: Names, years_a_cycle: float
+    ) -> None:
+        self.names, self.replaced, self.problems = names, replaced, names.problems
+        self.scope = Scope(names.definitions, {"cycle_length": years_a_cycle})
+        variables = {key for key, declared in names.declared.items() if declared.is_variable}
+        self.changing = {"cycle", "state_cycle", *variables}
+        self.uncertain = {
+            key
+            for key, record in records.items()
+            if record["distribution"].key not in ("", "fixed") or not record["group"].blank
+        }
+
+    def needs(self, formula: Formula) -> frozenset[str]:
+        return self.names.definitions.needed_by(formula.names)
+
+    def number(self, formula: Formula) -> float:
+        """A formula's finite value. A fault that has been reported already is not reported again."""
+        value = float(self.scope.value(formula.node))
+        if math.isfinite(value):
+            return value
+        inner = [self.names.defined[name][0] for name in self.needs(formula) if name in self.names.defined]
+        if any(node is BROKEN for each in (formula, *inner) for node in walk(each.node)):
+            raise ModelError()
+        raise formula.cell.error(why_undefined(formula, self.scope))
+
+    def constant(self, cell: Cell, node: Node | None = None) -> float:
+        formula = self.names.formula(cell, node)
+        if moving := self.needs(formula) & (self.changing | self.uncertain):
+            raise cell.error(
+                f'this must be constant, but it depends on "{self.names.spelling[min(moving)]}", which is '
+                "not. Enter a number. A parameter that is worked out from others needs no distribution: it "
+                "is recomputed in every analysis."
+            )
+        return self.number(formula)
+
+    def plain(self, key: str, record: Record) -> Parameter:
+        name, formula = record["name"], self.names.defined[key][0]
+        parameter = Parameter(
+            name.text, record["label"].text or name.text, name, formula.cell, source=record["source"].text
+        )
+        if self.needs(formula) & self.changing or self.names.kinds[key].words:
+            return parameter
+        # An undefined value is an error only where it is used: it may sit in a branch that IF does not take.
+        value = float(self.scope[key])
+        return replace(parameter, value=value if math.isfinite(value) else None)
+
+    def with_uncertainty(self, parameter: Parameter, record: Record) -> tuple[Parameter, Stated]:
+        stated, key = self.stated(record), parameter.key
+        if stated.family == "dirichlet" and record["group"].blank:
+            raise stated.cell.error("a Dirichlet's members share a group. Give each the same group name.")
+        formula = self.names.defined[key][0]
+        is_constant = not self.needs(formula) & (self.changing | self.uncertain)
+        can_follow = stated.follows_value and is_constant
+        if key in self.replaced and stated.family != "fixed" and not can_follow:
+            self.problems.warn(
+                parameter.value_cell,
+                f"{parameter.name} is now fixed in the PSA: its distribution ({stated.cell.text}) cannot be "
+                "moved to the new value.",
+            )
+            stated = replace(stated, family="fixed", sd=None)
+        if key in self.uncertain and (key not in self.replaced or can_follow or not record["group"].blank):
+            # The cell in the sheet must be constant, and so must a replacement that stays uncertain.
+            value = self.constant(parameter.value_cell)
+            problems = Problems() if key in self.replaced else self.problems
+            distribution = distribution_of(stated, value, problems)
+            parameter = replace(parameter, distribution=distribution, group=record["group"].key)
+        elif key not in self.uncertain:
+            distribution_of(stated, 0, self.problems)
+        return self.with_interval(parameter, stated, record), stated
+
+    def with_interval(self, parameter: Parameter, stated: Stated, record: Record) -> Parameter:
+        if stated.interval is None or (parameter.value is None and parameter.key in self.replaced):
+            return parameter
+        low, high = stated.interval
+        if parameter.value is None:
+            self.constant(parameter.value_cell)
+        elif not low <= parameter.value <= high:
+            self.problems.warn(
+                addresses([record["low"], record["high"]]),
+                f"the range of {parameter.name}, {low:g} to {high:g}, leaves out its value, "
+                f"{parameter.value:g}. Check all three.",
+            )
+        return replace(parameter, interval=stated.interval)
+
+    def stated(self, record: Record) -> Stated:
+        sd, low, high = (None if record[c].blank else self.constant(record[c]) for c in ("SD", "low", "high"))
+        if sd is not None and sd < 0:
+            raise record["SD"].error("an SD cannot be negative. Check its sign.")
+        if (low is None) != (high is None):
+            raise record["low" if low is None else "high"].error("give both low and high, or neither.")
+        interval = None if low is None or high is None else (low, high)
+        if interval and interval[0] > interval[1]:
+            raise record["low"].error(f"low ({low:g}) is above high ({high:g}). Swap them.")
+        return Stated(
+            record["distribution"], *read_family(record["distribution"], self.constant), sd, interval
+        )
+
+
+def _settle_group(
+    members: list[Parameter], stated: Mapping[str, Stated], replaced: Mapping[str, Cell], problems: Problems
+) -> dict[str, Parameter]:
+    """Check that a group's shares add up, make room for replaced ones, and give the rest their Dirichlet."""
+    values = {member.key: member.value or 0.0 for member in members}
+    free = [member for member in members if member.key not in replaced]
+    room = 1 - math.fsum(value for key, value in values.items() if key in replaced)
+    taken = math.fsum(values[member.key] for member in free)
+    can_rescale = len(free) < len(members) and room >= -ROUNDING and taken > 0
+    if min(values.values()) < 0 or (abs(room - taken) > ROUNDING and not can_rescale):
+        raise ModelError(
+            f'{addresses(member.value_cell for member in members)}: the members of the group "'
+            f'{members[0].group}" add up to {math.fsum(values.values()):.10g}. They are shares of a whole: '
+            "make them add up to 1, with none below 0 (fractions such as 23/42 do), or clear the group cells."
+        )
+    families = {stated[member.key].family for member in free}
+    if not (families <= {"fixed"} or families == {"dirichlet"}):
+        raise ModelError(
+            f"{addresses(stated[member.key].cell for member in free)}: the members of a group are drawn "
+            "together. Write dirichlet on all of them, or on none."
+        )
+    counts = _counts(free, stated, values) if families == {"dirichlet"} else {}
+    total, settled = math.fsum(counts.values()), {}
+    for member in free:
+        value = values[member.key] * (max(room, 0) / taken if can_rescale else 1)
+        count = counts.get(member.key, 0)
+        distribution = Dirichlet(count, total, min(room, 1)) if 0 < count < total and room > 0 else None
+        if counts and count == 0 and value > 0:
+            raise stated[member.key].cell.error("a count of 0 goes with a value of 0. Mend one of them.")
+        if distribution and not can_rescale:
+            warn_if_off_centre(distribution, value, stated[member.key].cell, problems)
+        settled[member.key] = replace(member, value=value, distribution=distribution)
+    return settled
+
+
+def _counts(
+    members: list[Parameter], stated: Mapping[str, Stated], values: Mapping[str, float]
+) -> dict[str, float]:
+    rows = {member.key: stated[member.key] for member in members}
+    where = addresses(row.cell for row in rows.values())
+    counts = {key: row.arguments["count"] for key, row in rows.items() if row.arguments}
+    if counts and (len(counts) < len(rows) or min(counts.values()) < 0):
+        raise ModelError(f"{where}: give every member a count of 0 or more, as in dirichlet(23), or none.")
+    sds = {key: row.spread for key, row in rows.items() if row.spread is not None}
+    if counts or (sds and not any(sds.values())):
+        return counts
+    totals = [values[key] * (1 - values[key]) / sd**2 - 1 for key, sd in sds.items() if sd]
+    if not totals or min(totals) <= 0:
+        raise ModelError(
+            f"{where}: a plain dirichlet needs an SD for its members, below sqrt(value * (1 - value)). "
+            "Give them one, or give counts, as in dirichlet(23)."
+        )
+    return {key: values[key] * math.fsum(totals) / len(totals) for key in rows}

@@ -1,0 +1,208 @@
+"""Checks across sheets: what does not fit together, and what is probably not meant."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from heconomics.model.formulas.functions import ROUNDING
+from heconomics.model.formulas.parse import NAME
+from heconomics.model.formulas.scope import Scope
+from heconomics.model.formulas.syntax import Formula, LookUp, Number, walk
+from heconomics.model.layouts import LAYOUTS
+from heconomics.model.model import Model
+from heconomics.model.names import Names
+from heconomics.model.structure import QALYS, State
+from heconomics.model.tables import table_name
+from heconomics.sheets.grid import addresses, key_of
+from heconomics.sheets.problems import Problems, nearest
+
+
+def review(model: Model, names: Names, problems: Problems) -> None:
+    _sheet_names(model, problems)
+    _settings_that_name(model, problems)
+    _shares(model, problems)
+    _paths_that_end(model, problems)
+    if problems.errors:
+        # The model cannot be run, so say now what a run would have found.
+        _sums_that_are_constant(model, problems)
+        return
+    _unused(model, names, problems)
+    _unreachable(model, problems)
+    _starting_states(model, problems)
+    _odd_rewards(model, problems)
+
+
+def _sheet_names(model: Model, problems: Problems) -> None:
+    for sheet in model.book.sheets:
+        if key_of(sheet.name) in map(key_of, LAYOUTS) or table_name(sheet.name):
+            continue
+        match = nearest(sheet.name, LAYOUTS, cutoff=0.8)
+        if match or key_of(sheet.name).startswith(("table ", "table_")):
+            meant = f'"{match}"' if match else '"Table NAME", with a name that has no spaces'
+            # A misnamed sheet may well be the cause of the errors, so it is listed among them.
+            report = problems.error if problems.errors else problems.warn
+            report(sheet.name, f"this sheet is not read. Did you mean {meant}?")
+    if not model.structure.strategies:
+        problems.error("Strategies", 'there are none. Give this sheet the columns "strategy" and "start".')
+
+
+def _settings_that_name(model: Model, problems: Problems) -> None:
+    settings = model.settings
+    if settings.comparator and model.structure.strategies:
+        with problems.collecting():
+            model.strategy_index(settings.comparator, settings.cells["comparator"][0])
+    for setting, rows in (("two-way", settings.two_way), ("multi-way", settings.multi_way)):
+        for cell, row in zip(settings.cells.get(setting, ()), rows, strict=False):
+            for name in row:
+                with problems.collecting():
+                    parameter = model.parameter(name, cell)
+                    has_range = parameter.interval or parameter.distribution
+                    if not has_range and not model.changes.parameters and not problems.errors:
+                        raise cell.error(f"{name} has no range. Give it low and high, or a distribution.")
+
+
+def _shares(model: Model, problems: Problems) -> None:
+    variables = {
+        key for s in (*model.structure.strategies, *model.structure.subgroups) for key in s.variables
+    }
+    for subgroup in model.structure.subgroups:
+        needs = model.definitions.needed_by(subgroup.share.names if subgroup.share else ())
+        if needs & {"cycle", "state_cycle", *variables}:
+            problems.error(subgroup.cell, "a share can depend on parameters alone. Rewrite this one.")
+
+
+def _paths_that_end(model: Model, problems: Problems) -> None:
+    for state in model.structure.states.values():
+        for move in state.moves:
+            for node in model.structure.nodes_from(move.target).values():
+                for branch in node.branches:
+                    if not branch.target:
+                        problems.error(
+                            branch.cell,
+                            f'those who come here from the state "{state.name}" would vanish, as the branch '
+                            f'"{branch.name}" goes nowhere. Name a state under "go to".',
+                        )
+
+
+def _scopes(model: Model) -> Iterator[Scope]:
+    """Scopes without a clock, in which whatever depends on time has no value."""
+    for strategy in model.structure.strategies:
+        for subgroup in model.structure.subgroups:
+            yield model.scope(strategy, subgroup, {})
+
+
+def _sums_that_are_constant(model: Model, problems: Problems) -> None:
+    sums = [
+        (f'the ways out of "{state.name}"', [move.chance for move in step.moves], False)
+        for state in model.structure.states.values()
+        for step in state.steps
+        if not step.by_rates
+    ]
+    for node in model.structure.nodes.values():
+        chances = [branch.probability for branch in node.branches]
+        sums.append((f'the branches of "{node.name}"', chances, None not in chances))
+    for scope in _scopes(model):
+        for what, chances, must_be_one in sums:
+            formulas = [chance for chance in chances if chance]
+            total = sum(float(scope.value(formula.node)) for formula in formulas)
+            if total > 1 + ROUNDING or (must_be_one and total < 1 - ROUNDING):
+                problems.error(
+                    addresses(formula.cell for formula in formulas),
+                    f'{what} add up to {total:.10g}. Mend the values, or make one of them "rest".',
+                )
+
+
+def _unused(model: Model, names: Names, problems: Problems) -> None:
+    used = set(model.definitions.needed_by(name for formula in names.used for name in formula.names))
+    # What only a scenario calls for is in use too.
+    in_scenarios = " ".join(cell.text for s in model.scenarios.values() for cell in s.parameters.values())
+    words = set(map(key_of, re.findall(NAME, in_scenarios)))
+    used |= model.definitions.needed_by(words & set(model.definitions.needs))
+    # The last share of a group is often left to `rest`.
+    groups = {parameter.group for key, parameter in model.parameters.items() if key in used}
+    used |= {key for key, p in model.parameters.items() if p.group and p.group in groups}
+    if model.changes.parameters:
+        return
+    for key, declaration in names.declared.items():
+        if key not in used:
+            problems.warn(
+                declaration.name, f"{declaration.name.text} is not used. Use it in a formula, or delete it."
+            )
+    formulas = [*names.used, *(formula for key in used for formula in names.defined.get(key, ()))]
+    called = {node.table for formula in formulas for node in walk(formula.node) if isinstance(node, LookUp)}
+    for key, table in model.definitions.tables.items():
+        if key not in called | words:
+            problems.warn(table.last_key.sheet, f"this table is not used. Call it as {table.name}(age).")
+
+
+def _unreachable(model: Model, problems: Problems) -> None:
+    structure = model.structure
+    reached = set().union(*(structure.reachable(strategy.start) for strategy in structure.strategies))
+    for key, place in (*structure.nodes.items(), *structure.states.items()):
+        if key not in reached:
+            problems.warn(place.cell, f'nobody can reach "{place.name}". Add a way in, or delete it.')
+    for state in structure.states.values():
+        for earlier, step in zip(state.steps, state.steps[1:], strict=False):
+            if rests := [move.cell for move in earlier.moves if move.chance is None]:
+                problems.warn(
+                    addresses(move.cell for move in step.moves),
+                    f'nobody in "{state.name}" reaches step {step.number}, as the "rest" at {rests[0]} takes '
+                    'all who are left. Put "rest" in the last step.',
+                )
+
+
+def _starting_states(model: Model, problems: Problems) -> None:
+    """Those who begin in a state get less than a whole first cycle there, except under `start`."""
+    counting, structure = model.settings.counting, model.structure
+    if counting == "start":
+        return
+    for strategy in structure.strategies:
+        first = structure.reachable(strategy.start, through_states=False)
+        scope = model.scope(strategy, structure.subgroups[0], {"cycle": 1.0, "state_cycle": 1.0})
+        for key, state in structure.states.items():
+            short = f'under {counting} counting, those who begin in "{state.name}" get less than a whole'
+            for amount in (*state.yearly, *state.per_cycle) if key in first else ():
+                formula = amount.formula
+                if "state_cycle" in model.definitions.needed_by(formula.names):
+                    column = "entry QALYs" if amount.item == QALYS else "upfront cost"
+                    problems.warn(
+                        formula.cell,
+                        f"{short} first cycle of this amount. If it is due in full, use the column "
+                        f'"{column}".',
+                    )
+                elif (
+                    amount in state.per_cycle and scope.value(formula.node) and _all_leave(key, state, scope)
+                ):
+                    problems.warn(
+                        formula.cell,
+                        f"everyone leaves after one cycle and, {short} cycle of this cost. If it is due in "
+                        'full, use the column "entry cost".',
+                    )
+
+
+def _all_leave(key: str, state: State, scope: Scope) -> bool:
+    for step in state.steps:
+        leaving = [move.chance for move in step.moves if move.target != key]
+        if len(leaving) < len(step.moves) and None not in leaving:
+            return False
+        total = sum(float(scope.value(chance.node)) if chance else math.inf for chance in leaving)
+        if total == math.inf or (not step.by_rates and total > 1 - ROUNDING):
+            return len(leaving) == len(step.moves)
+    return False
+
+
+def _odd_rewards(model: Model, problems: Problems) -> None:
+    are_qalys = key_of(model.settings.effect_name) in ("qalys", "qaly")
+    for state in model.structure.states.values():
+        for amount in state.recurring:
+            formula: Formula = amount.formula
+            if state.dead and formula.node != Number(0) and (are_qalys or amount.item != QALYS):
+                problems.warn(
+                    formula.cell,
+                    f'the dead earn this in every cycle. For an amount at death, use "entry cost" or "entry '
+                    f'QALYs" of "{state.name}".',
+                )
+            elif (
+                are_qalys and amount.item == QALYS and any(s.value(formula.node) > 1 for s in _scopes(model))
+            ):
+                problems.warn(formula.cell, "this utility is above 1, which is full health. Check it.")

@@ -1,0 +1,1 @@
+"""Files to and from named grids of cells that know their address."""

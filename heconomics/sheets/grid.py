@@ -1,0 +1,116 @@
+"""Cells, sheets and books: what a file holds, before any of it is given a meaning."""
+
+import datetime
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from heconomics.sheets.problems import ModelError
+
+Content = str | float | datetime.date | datetime.time | datetime.timedelta | None
+
+
+def key_of(text: str) -> str:
+    """The form in which names are compared: letter case and spacing do not count."""
+    return " ".join(unicodedata.normalize("NFC", text).split()).casefold()
+
+
+def text_of(content: Content) -> str:
+    if isinstance(content, float):
+        return str(int(content)) if content.is_integer() and abs(content) < 1e15 else repr(content)
+    return "" if content is None else str(content).strip()
+
+
+def column_letters(column: int) -> str:
+    """Excel's name for a column, counted from 1."""
+    letters = ""
+    while column:
+        column, remainder = divmod(column - 1, 26)
+        letters = chr(ord("A") + remainder) + letters
+    return letters
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """A value and where it came from. With no row, `sheet` names another origin, such as an option."""
+
+    value: Content
+    sheet: str
+    row: int = 0
+    column: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.sheet}!{self.reference}" if self.row else self.sheet
+
+    @property
+    def reference(self) -> str:
+        return f"{column_letters(self.column)}{self.row}" if self.column else f"row {self.row}"
+
+    @property
+    def text(self) -> str:
+        return text_of(self.value)
+
+    @property
+    def key(self) -> str:
+        return key_of(self.text)
+
+    @property
+    def blank(self) -> bool:
+        return not self.text
+
+    def error(self, message: str) -> ModelError:
+        return ModelError(f"{self}: {message}")
+
+
+def addresses(cells: Iterable[Cell]) -> str:
+    """Several cells in short: `Transitions!C4, C5`."""
+    parts, sheet = [], None
+    for cell in dict.fromkeys(cells):
+        parts.append(cell.reference if cell.sheet == sheet and cell.row else str(cell))
+        sheet = cell.sheet
+    return ", ".join(parts)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: tuple[tuple[Content, ...], ...]
+
+    @classmethod
+    def of(cls, name: str, rows: Iterable[Iterable[Content]]) -> "Sheet":
+        """A sheet without the blanks that trail its rows and its end."""
+        kept = []
+        for row in rows:
+            values = [None if isinstance(value, str) and not value.strip() else value for value in row]
+            while values and values[-1] is None:
+                values.pop()
+            kept.append(tuple(values))
+        while kept and not kept[-1]:
+            kept.pop()
+        return cls(name.strip(), tuple(kept))
+
+    def cell(self, row: int, column: int) -> Cell:
+        """Rows and columns count from 1, as in Excel."""
+        values = self.rows[row - 1] if row <= len(self.rows) else ()
+        return Cell(values[column - 1] if 0 < column <= len(values) else None, self.name, row, column)
+
+    def filled_cells(self, row: int) -> list[Cell]:
+        values = enumerate(self.rows[row - 1], start=1)
+        return [Cell(value, self.name, row, column) for column, value in values if value is not None]
+
+
+@dataclass(frozen=True)
+class Book:
+    """A workbook or a folder of CSV files."""
+
+    name: str
+    sheets: tuple[Sheet, ...]
+
+    def sheet(self, name: str) -> Sheet | None:
+        return next((sheet for sheet in self.sheets if key_of(sheet.name) == key_of(name)), None)
+
+    def with_sheet(self, new: Sheet) -> "Book":
+        """A copy in which `new` replaces the sheet of its name, or is added at the end."""
+        old = self.sheet(new.name)
+        sheets = [new if sheet is old else sheet for sheet in self.sheets]
+        return Book(self.name, tuple(sheets if old else [*sheets, new]))
