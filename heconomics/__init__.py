@@ -1,0 +1,61 @@
+"""Health-economic decision analysis from an Excel workbook.
+
+Only the names in `__all__` are public. They are loaded when first used, so that the command line starts fast.
+"""
+
+from typing import TYPE_CHECKING
+
+from heconomics.sheets.problems import ModelError, ModelWarning
+
+if TYPE_CHECKING:
+    from heconomics.api import (
+        PSA,
+        BaseCase,
+        Model,
+        Result,
+        Run,
+        base_case,
+        check,
+        load,
+        multi_way,
+        one_way,
+        psa,
+        run,
+        scenarios,
+        threshold,
+        tornado,
+        two_way,
+    )
+
+__all__ = [
+    "PSA",
+    "BaseCase",
+    "Model",
+    "ModelError",
+    "ModelWarning",
+    "Result",
+    "Run",
+    "base_case",
+    "check",
+    "load",
+    "multi_way",
+    "one_way",
+    "psa",
+    "run",
+    "scenarios",
+    "threshold",
+    "tornado",
+    "two_way",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name in __all__:
+        from heconomics import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module 'heconomics' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -9,10 +9,14 @@ import pandas as pd
 from heconomics.analysis.ranking import ranked_table
 from heconomics.analysis.tables import long_table
 from heconomics.analysis.terms import Terms
+from heconomics.engines.checker import Checker
 from heconomics.engines.evaluate import evaluate
 from heconomics.engines.outcomes import OUTCOMES, Detail, Outcomes, items_of
+from heconomics.engines.population import subgroup_shares
+from heconomics.engines.tree import branch_chances
 from heconomics.model.arrays import Array
-from heconomics.model.model import Model
+from heconomics.model.batch import Batch
+from heconomics.model.model import FIRST_CYCLE, Model
 
 TREE = "(strategy tree)"
 
@@ -95,6 +99,17 @@ class BaseCase:
             for kind, prefix in enumerate(("", "undiscounted_"))
             for outcome in OUTCOMES
         }
+
+
+def branch_probabilities(model: Model, strategy: int) -> dict[str, list[float]]:
+    """For each node that a strategy starts through, the chance of its branches, averaged over subgroups."""
+    structure = model.structure
+    own, weights = structure.strategies[strategy], subgroup_shares(model, Batch())[0][:, 0]
+    scopes = [model.scope(own, subgroup, FIRST_CYCLE) for subgroup in structure.subgroups]
+    return {
+        key: (weights @ np.array([branch_chances(node, scope, (), Checker()) for scope in scopes])).tolist()
+        for key, node in structure.nodes_from(own.start).items()
+    }
 
 
 def base_case(model: Model) -> BaseCase:

@@ -22,6 +22,11 @@ class Scenarios:
     table: pd.DataFrame
     warnings: tuple[str, ...]
 
+    def tables(self) -> list[pd.DataFrame]:
+        """The rows of each scenario in turn, the base case first."""
+        count = len(self.terms.strategies)
+        return [self.table[start : start + count] for start in range(0, len(self.table), count)]
+
 
 def scenarios(model: Model) -> Scenarios:
     problems = Problems()

@@ -20,7 +20,7 @@ from heconomics.model.arrays import Array, Mask
 from heconomics.model.batch import Batch
 from heconomics.model.formulas.scope import Scope
 from heconomics.model.formulas.syntax import Number
-from heconomics.model.model import Model
+from heconomics.model.model import FIRST_CYCLE, Model
 from heconomics.model.structure import State, Strategy, Subgroup
 from heconomics.sheets.problems import distinct
 
@@ -131,7 +131,7 @@ class _Runner:
 
     def start(self) -> Array:
         """Membership at boundary 0, as [position, batch]."""
-        scope, checker = self.scope.where({"cycle": np.float64(1), "state_cycle": np.float64(1)}), Checker()
+        scope, checker = self.scope.where(FIRST_CYCLE), Checker()
         shares, found = follow(self.structure, self.cohort.strategy.start, "", scope, (), checker)
         self.result.ledger.add_start(found)
         self.settle(checker, np.ones((1, self.task.batch.size), bool))

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from heconomics.model.arrays import Value
 from heconomics.model.correlations import Correlated
 from heconomics.model.formulas.scope import Definitions, Scope
@@ -11,6 +13,9 @@ from heconomics.model.settings import Settings
 from heconomics.model.structure import Strategy, Structure, Subgroup
 from heconomics.sheets.grid import Book, Cell, key_of
 from heconomics.sheets.problems import ModelError, suggest
+
+# The clock that a strategy's start sees.
+FIRST_CYCLE = {"cycle": np.float64(1), "state_cycle": np.float64(1)}
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,10 @@ class Model:
         return tuple(strategy.name for strategy in self.structure.strategies)
 
     @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters.values())
+
+    @property
     def comparator(self) -> int:
         return self.strategy_index(self.settings.comparator) if self.settings.comparator else 0
 
@@ -56,14 +65,17 @@ class Model:
 
     def parameter(self, name: str, where: object = "parameter") -> Parameter:
         if key_of(name) not in self.parameters:
-            known = (parameter.name for parameter in self.parameters.values())
-            raise ModelError(f'{where}: unknown parameter "{name}". {suggest(name, known)}')
+            raise ModelError(f'{where}: unknown parameter "{name}". {suggest(name, self.parameter_names)}')
         return self.parameters[key_of(name)]
 
-    def group_of(self, parameter: Parameter) -> list[Parameter]:
-        return [other for other in self.parameters.values() if other.group and other.group == parameter.group]
+    def scenario(self, name: str) -> Changes:
+        for known, changes in self.scenarios.items():
+            if key_of(known) == key_of(name):
+                return changes
+        otherwise = "" if self.scenarios else "The model has none: add them on the sheet Scenarios."
+        raise ModelError(f'unknown scenario "{name}". {suggest(name, self.scenarios, otherwise)}')
 
     def scope(self, strategy: Strategy, subgroup: Subgroup, values: Mapping[str, Value]) -> Scope:
         """The scope of a strategy in a subgroup, with `values` in place of those parameters' own."""
-        given = {"cycle_length": self.settings.years_a_cycle, **values}
+        given = {"cycle_length": np.float64(self.settings.years_a_cycle), **values}
         return Scope(self.definitions, given, {**strategy.variables, **subgroup.variables})

@@ -1,5 +1,6 @@
 """The Parameters sheet."""
 
+import contextlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -107,28 +108,31 @@ class _Reader:
         return replace(parameter, value=value if math.isfinite(value) else None)
 
     def with_uncertainty(self, parameter: Parameter, record: Record) -> tuple[Parameter, Stated]:
-        stated, key = self.stated(record), parameter.key
-        if stated.family == "dirichlet" and record["group"].blank:
+        stated, group = self.stated(record), record["group"].key
+        if stated.family == "dirichlet" and not group:
             raise stated.cell.error("a Dirichlet's members share a group. Give each the same group name.")
-        formula = self.names.defined[key][0]
-        is_constant = not self.needs(formula) & (self.changing | self.uncertain)
-        can_follow = stated.follows_value and is_constant
-        if key in self.replaced and stated.family != "fixed" and not can_follow:
+        is_replaced = parameter.key in self.replaced
+        must_be_constant = group or (stated.family != "fixed" and not is_replaced)
+        value = self.constant(parameter.value_cell) if must_be_constant else 0.0
+        if is_replaced:
+            distribution = self.recentred(parameter, stated)
+        else:
+            distribution = distribution_of(stated, value, self.problems)
+        parameter = replace(parameter, distribution=distribution, group=group)
+        return self.with_interval(parameter, stated, record), stated
+
+    def recentred(self, parameter: Parameter, stated: Stated) -> Distribution | None:
+        """A distribution that is given by mean and SD follows a replaced value, where it can."""
+        if stated.follows_value:
+            with contextlib.suppress(ModelError):
+                return distribution_of(stated, self.constant(parameter.value_cell), Problems())
+        if stated.family != "fixed":
             self.problems.warn(
                 parameter.value_cell,
                 f"{parameter.name} is now fixed in the PSA: its distribution ({stated.cell.text}) cannot be "
                 "moved to the new value.",
             )
-            stated = replace(stated, family="fixed", sd=None)
-        if key in self.uncertain and (key not in self.replaced or can_follow or not record["group"].blank):
-            # The cell in the sheet must be constant, and so must a replacement that stays uncertain.
-            value = self.constant(parameter.value_cell)
-            problems = Problems() if key in self.replaced else self.problems
-            distribution = distribution_of(stated, value, problems)
-            parameter = replace(parameter, distribution=distribution, group=record["group"].key)
-        elif key not in self.uncertain:
-            distribution_of(stated, 0, self.problems)
-        return self.with_interval(parameter, stated, record), stated
+        return None
 
     def with_interval(self, parameter: Parameter, stated: Stated, record: Record) -> Parameter:
         if stated.interval is None or (parameter.value is None and parameter.key in self.replaced):

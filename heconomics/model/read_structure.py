@@ -121,7 +121,7 @@ class _Reader:
 
     def nodes(self) -> dict[str, TreeNode]:
         nodes = {key: self.node(rows) for key, rows in self.node_rows.items()}
-        sorter = graphlib.TopologicalSorter[str]({key: () for key in nodes})
+        sorter = graphlib.TopologicalSorter[str](dict.fromkeys(nodes, ()))
         for key, node in nodes.items():
             for branch in node.branches:
                 if branch.target in nodes:

@@ -9,7 +9,7 @@ from heconomics.model.formulas.parse import NAME
 from heconomics.model.formulas.scope import Scope
 from heconomics.model.formulas.syntax import Formula, LookUp, Number, walk
 from heconomics.model.layouts import LAYOUTS
-from heconomics.model.model import Model
+from heconomics.model.model import FIRST_CYCLE, Model
 from heconomics.model.names import Names
 from heconomics.model.structure import QALYS, State
 from heconomics.model.tables import table_name
@@ -158,7 +158,7 @@ def _starting_states(model: Model, problems: Problems) -> None:
         return
     for strategy in structure.strategies:
         first = structure.reachable(strategy.start, through_states=False)
-        scope = model.scope(strategy, structure.subgroups[0], {"cycle": 1.0, "state_cycle": 1.0})
+        scope = model.scope(strategy, structure.subgroups[0], FIRST_CYCLE)
         for key, state in structure.states.items():
             short = f'under {counting} counting, those who begin in "{state.name}" get less than a whole'
             for amount in (*state.yearly, *state.per_cycle) if key in first else ():

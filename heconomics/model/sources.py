@@ -22,6 +22,11 @@ def open_study(name: str) -> Book:
     raise ModelError(f'there is no study called "{name}". {suggest(name, study_names())}')
 
 
+def open_starter() -> Book:
+    """The small model that `new` writes."""
+    return read_book(Path(__file__).parent / "starter")
+
+
 def open_book(source: str | Path) -> Book:
     """The user's own file or model folder wins over a study of the same name."""
     path = Path(source).expanduser()

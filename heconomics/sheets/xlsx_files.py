@@ -10,6 +10,14 @@ from heconomics.sheets.grid import Content, Sheet
 from heconomics.sheets.problems import ModelError
 from heconomics.sheets.read import content_of
 
+HEADER_STYLE = {
+    "bold": True,
+    "font_color": "white",
+    "bg_color": "#0B5A8A",
+    "text_wrap": True,
+    "valign": "top",
+}
+
 
 def read_xlsx(path: Path) -> tuple[Sheet, ...]:
     """A cell's formula is read as its text, never as its saved value, which would stay fixed in a PSA."""
@@ -50,3 +58,8 @@ def new_workbook(target: io.BytesIO) -> Any:
     )
     workbook.set_properties({"created": datetime.datetime(2000, 1, 1)})
     return workbook
+
+
+def fit_to_page(worksheet: Any) -> None:
+    worksheet.set_landscape()
+    worksheet.fit_to_pages(1, 0)

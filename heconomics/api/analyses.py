@@ -1,0 +1,132 @@
+"""The analyses as a user calls them.
+
+A parameter's range is its low and high, or else the central 95% of its distribution. An `outcome` is "inmb"
+(the default), "nmb", "icer", "cost", "qalys" or "life_years", the last three also with "incremental_" before.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from heconomics.analysis.base_case import base_case as run_base_case
+from heconomics.analysis.check import check as run_check
+from heconomics.analysis.one_way import one_way as run_one_way
+from heconomics.analysis.psa import psa as run_psa
+from heconomics.analysis.run import run as run_all
+from heconomics.analysis.scenarios import scenarios as run_scenarios
+from heconomics.analysis.sweep import Span, span
+from heconomics.analysis.threshold import POINTS, thresholds
+from heconomics.analysis.tornado import tornado as run_tornado
+from heconomics.analysis.two_way import two_way as run_two_way
+from heconomics.api.model import Model, inner, warn
+from heconomics.api.results import PSA, BaseCase, Result, Run, later
+from heconomics.report.conclusion import threshold_summary
+from heconomics.sheets.problems import ModelError
+
+# Names, or names with their own (low, high).
+Ranges = Sequence[str] | Mapping[str, tuple[float, float]]
+
+
+def _spans(model: Model, parameters: Ranges) -> list[Span]:
+    if isinstance(parameters, Mapping):
+        return [span(inner(model), name, *ends) for name, ends in parameters.items()]
+    return [
+        span(inner(model), name) for name in ([parameters] if isinstance(parameters, str) else parameters)
+    ]
+
+
+def check(model: Model) -> tuple[str, ...]:
+    """Try the base case, the scenarios and some draws. Raise ModelError, or return the warnings."""
+    return run_check(inner(model))
+
+
+def base_case(model: Model) -> BaseCase:
+    """Cost, QALYs, life-years, net monetary benefit and ICERs, with every parameter at its value."""
+    result = run_base_case(inner(model))
+    warn(result.warnings)
+    return BaseCase(result)
+
+
+def one_way(
+    model: Model,
+    parameter: str,
+    *,
+    low: float | None = None,
+    high: float | None = None,
+    outcome: str | None = None,
+    points: int = 21,
+) -> Result:
+    """The results as one parameter moves across its range."""
+    moved = span(inner(model), parameter, low, high)
+    return multi_way(model, {parameter: (moved.low, moved.high)}, outcome=outcome, points=points)
+
+
+def multi_way(model: Model, parameters: Ranges, *, outcome: str | None = None, points: int = 21) -> Result:
+    """The results as several parameters move together, from all their low values to all their high ones."""
+    result = run_one_way(inner(model), _spans(model, parameters), outcome=outcome, points=points)
+    warn(result.warnings)
+    return Result(lambda: result.table, later("sweeps", "one_way_lines", result), result.warnings)
+
+
+def tornado(
+    model: Model, parameters: Ranges | None = None, *, outcome: str | None = None, strategy: str | None = None
+) -> Result:
+    """Each parameter in turn across its range; by default, all that have one.
+
+    With no `strategy`, the table has all, and the one with the best case against the comparator is drawn.
+    """
+    result = run_tornado(
+        inner(model), None if parameters is None else _spans(model, parameters), outcome=outcome
+    )
+    name = model.strategies[inner(model).strategy_index(strategy)] if strategy else None
+    table = result.bars(name).reset_index(drop=True) if name else result.table
+    if table.empty and result.spans:
+        raise ModelError(f'"{name}" is the comparator. Name another strategy, or an outcome such as "nmb".')
+    warn(result.warnings)
+    return Result(lambda: table, later("tornado", "tornado_diagram", result, name), result.warnings)
+
+
+def two_way(
+    model: Model,
+    first: str,
+    second: str,
+    *,
+    first_range: tuple[float, float] | None = None,
+    second_range: tuple[float, float] | None = None,
+    outcome: str | None = None,
+    points: int = 41,
+) -> Result:
+    """The preferred strategy, and an outcome, over a grid of two parameters."""
+    spans = span(inner(model), first, *first_range or ()), span(inner(model), second, *second_range or ())
+    result = run_two_way(inner(model), *spans, outcome=outcome, points=points)
+    warn(result.warnings)
+    return Result(lambda: result.table, later("sweeps", "two_way_map", result), result.warnings)
+
+
+def threshold(model: Model, parameter: str, *, low: float | None = None, high: float | None = None) -> Result:
+    """Every value in a parameter's range at which the preferred strategy changes. The table is empty if none."""
+    spans = [span(inner(model), parameter, low, high)]
+    lines = run_one_way(inner(model), spans, points=POINTS)
+    result = thresholds(inner(model), spans, lines.swept)
+    warn(result.warnings)
+    chart = later("sweeps", "one_way_lines", lines, tuple(result.table["threshold"]))
+    return Result(lambda: result.table, chart, result.warnings, threshold_summary(result))
+
+
+def scenarios(model: Model) -> Result:
+    """The base case, and then each scenario of the Scenarios sheet."""
+    result = run_scenarios(inner(model))
+    warn(result.warnings)
+    return Result(lambda: result.table, later("scenarios", "scenario_dots", result), result.warnings)
+
+
+def psa(model: Model, *, draws: int | None = None, seed: int | None = None) -> PSA:
+    """Probabilistic sensitivity analysis. The draws and the seed default to the model's settings."""
+    sample = run_psa(inner(model, draws=draws, seed=seed))
+    warn(sample.warnings)
+    return PSA(sample)
+
+
+def run(model: Model, *, only: Collection[str] | None = None) -> Run:
+    """Every analysis, as `heconomics run` does them; or `only` some, such as ["tornado", "psa"]."""
+    analyses = run_all(inner(model), [only] if isinstance(only, str) else only)
+    warn(warning for warning in analyses.warnings if warning not in model.warnings)
+    return Run(analyses)

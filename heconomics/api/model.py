@@ -1,0 +1,82 @@
+"""A model as a user holds it."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from heconomics.model import model as checked
+from heconomics.model.build import build, changed, read_changes
+from heconomics.model.sources import open_book
+from heconomics.sheets.grid import Cell
+from heconomics.sheets.problems import ModelWarning
+from heconomics.sheets.read import book_of_frames, content_of
+
+
+class Model:
+    """A checked model, which never changes. `load` makes one."""
+
+    def __init__(self, model: checked.Model) -> None:
+        self._model = model
+
+    def __repr__(self) -> str:
+        return f"<Model {self._model.settings.title!r}: {', '.join(self.strategies)}>"
+
+    @property
+    def strategies(self) -> tuple[str, ...]:
+        return self._model.strategy_names
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """A row for each parameter: its base value, one-way range and distribution."""
+        rows = [
+            (p.name, p.label, p.value, *(p.one_way_range or (None, None)), str(p.distribution or "fixed"))
+            for p in self._model.parameters.values()
+        ]
+        return pd.DataFrame(rows, columns=["name", "label", "value", "low", "high", "distribution"])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._model.warnings
+
+    def set(self, /, **values: float | str) -> "Model":
+        """A new model with other values for some parameters or settings: `set(c_drug=900, horizon="5 years")`."""
+        pairs = [(Cell(name, "set()"), Cell(content_of(v), f"set({name}=...)")) for name, v in values.items()]
+        return self._changed(read_changes(pairs, self._model.parameter_names))
+
+    def _changed(self, changes: checked.Changes) -> "Model":
+        model = changed(self._model, changes)
+        warn(warning for warning in model.warnings if warning not in self.warnings)
+        return Model(model)
+
+    def scenario(self, name: str) -> "Model":
+        """A new model with the changes of one of the Scenarios sheet's."""
+        return self._changed(self._model.scenario(name))
+
+
+def load(source: str | os.PathLike[str] | Mapping[str, pd.DataFrame]) -> Model:
+    """Read a workbook, a folder of CSV files, a study by its name, or DataFrames by their sheets' names.
+
+    Raises ModelError with every problem that can be seen without running the model.
+    """
+    if isinstance(source, Mapping):
+        model = build(book_of_frames(source))
+    else:
+        model = build(open_book(source if isinstance(source, str) else Path(source)))
+    warn(model.warnings)
+    return Model(model)
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, ModelWarning, stacklevel=3)
+
+
+def inner(model: Model, **settings: float | str | None) -> checked.Model:
+    """The checked model, with the settings that are not None replaced."""
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be a Model, as load() returns, but it is {model!r}.")
+    cells = {name: Cell(content_of(value), name) for name, value in settings.items() if value is not None}
+    return changed(model._model, checked.Changes(settings=cells)) if cells else model._model

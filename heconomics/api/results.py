@@ -1,0 +1,138 @@
+"""Results as a user holds them: each has a table, and can draw itself."""
+
+import html
+import os
+from collections.abc import Callable, Collection, Sequence
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from heconomics.analysis import base_case, psa, run
+from heconomics.analysis.acceptability import acceptability
+from heconomics.report.conclusion import conclusion
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from heconomics.report.figures.chart import Chart
+
+
+def later(module: str, function: str, *arguments: Any) -> Callable[[], "Chart"]:
+    """A figure that is made only when it is drawn, since matplotlib is slow to import."""
+    return lambda: getattr(import_module(f"heconomics.report.figures.{module}"), function)(*arguments)
+
+
+class Result:
+    """The result of an analysis."""
+
+    def __init__(
+        self,
+        table: Callable[[], pd.DataFrame],
+        chart: Callable[[], "Chart"],
+        warnings: tuple[str, ...] = (),
+        summary: str = "",
+    ) -> None:
+        self._table, self._chart, self._summary = table, chart, summary
+        self.warnings = warnings
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return self._table().copy()
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw on `ax`, or on a new figure, and return the axes."""
+        return self._chart().plot(ax)
+
+    def __repr__(self) -> str:
+        return "\n".join(filter(None, [self._summary, "" if self.table.empty else repr(self.table)]))
+
+    def _repr_html_(self) -> str:
+        summary = f"<p>{html.escape(self._summary)}</p>" if self._summary else ""
+        return summary + ("" if self.table.empty else self.table.to_html(index=False, max_rows=60, na_rep=""))
+
+
+class BaseCase(Result):
+    """A row for each strategy, drawn as the cost-effectiveness plane."""
+
+    def __init__(self, base: base_case.BaseCase) -> None:
+        super().__init__(lambda: base.table, later("plane", "plane", base.table, base.terms), base.warnings)
+        self._base = base
+
+    def by_state(self) -> pd.DataFrame:
+        """With the expected number of entries into each state."""
+        return self._base.by_state()
+
+    def by_cycle(self) -> pd.DataFrame:
+        return self._base.by_cycle()
+
+    def by_category(self) -> pd.DataFrame:
+        return self._base.by_category()
+
+    def by_subgroup(self) -> pd.DataFrame:
+        return self._base.by_subgroup()
+
+    def trace(self, strategy: str | None = None) -> Result:
+        """The share in each state at each boundary. With no strategy, the table has all, and the first is drawn."""
+        n = 0 if strategy is None else self._base.model.strategy_index(strategy)
+        table = self._base.trace()
+        if strategy is not None:
+            table = table[table["strategy"] == self._base.terms.strategies[n]].reset_index(drop=True)
+        return Result(lambda: table, later("trace", "trace_areas", self._base, n))
+
+
+class PSA(Result):
+    """A row of means for each strategy, drawn as the cloud of draws."""
+
+    def __init__(self, sample: psa.Sample) -> None:
+        super().__init__(lambda: sample.table, later("plane", "cloud", sample), sample.warnings)
+        self._sample = sample
+
+    def draws(self) -> pd.DataFrame:
+        """The cost and QALYs of each strategy in each draw."""
+        return self._sample.draws_table()
+
+    def parameters(self) -> pd.DataFrame:
+        """The uncertain parameters in each draw."""
+        return self._sample.parameters_table()
+
+    def quadrants(self) -> pd.DataFrame:
+        """The share of draws in each quadrant of the plane, against the comparator."""
+        return psa.quadrants(self._sample)
+
+    def ceac(self, wtp: Sequence[float] | float | None = None) -> Result:
+        """Acceptability curves and their frontier; by default from 0 to twice the willingness to pay."""
+        curves = acceptability(self._sample, wtp)
+        return Result(curves.ceac_table, later("curves", "acceptability_curves", curves))
+
+    def expected_loss(self, wtp: Sequence[float] | float | None = None) -> Result:
+        curves = acceptability(self._sample, wtp)
+        return Result(curves.loss_table, later("curves", "loss_curves", curves))
+
+    def evpi(self, wtp: Sequence[float] | float | None = None) -> Result:
+        """The expected value of perfect information, per patient."""
+        curves = acceptability(self._sample, wtp)
+        return Result(curves.evpi_table, later("curves", "evpi_curve", curves))
+
+    def convergence(self) -> Result:
+        return Result(
+            lambda: psa.convergence(self._sample), later("curves", "convergence_curves", self._sample)
+        )
+
+
+class Run(Result):
+    """Every analysis of a model. Its table and figure are the base case's."""
+
+    def __init__(self, analyses: run.Analyses) -> None:
+        base = BaseCase(analyses.base)
+        super().__init__(base._table, base._chart, analyses.warnings, " ".join(conclusion(analyses)))
+        self._analyses = analyses
+
+    def save(self, folder: str | os.PathLike[str], *, formats: Collection[str] = ("html", "xlsx")) -> Path:
+        """Write the report, figures, tables and results.json; with no formats, only the last two."""
+        from heconomics.report.output import save
+
+        save(self._analyses, Path(folder), [formats] if isinstance(formats, str) else formats)
+        return Path(folder)

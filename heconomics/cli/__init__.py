@@ -1,0 +1,40 @@
+"""The commands: arguments in, calls down, terminal output.
+
+Each command imports what it needs when it runs, so that `--help` is instant.
+"""
+
+from typing import Any
+
+import click
+
+from heconomics.cli import models, run
+from heconomics.sheets.problems import ModelError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except ModelError as error:
+            for problem in error.problems:
+                click.echo(problem, err=True)
+            if len(error.problems) > 1:
+                click.echo(f"\n{len(error.problems)} problems.", err=True)
+            ctx.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="heconomics")
+def main() -> None:
+    """Health-economic decision analysis from an Excel workbook.
+
+    MODEL is a workbook, a folder of CSV files, or the name of a study. Try:
+
+    \b
+        heconomics new my-model.xlsx
+        heconomics run my-model.xlsx
+    """
+
+
+for command in (run.run, models.check, models.new, models.convert):
+    main.add_command(command)

@@ -1,0 +1,51 @@
+"""The commands that check, start and convert a model."""
+
+from pathlib import Path
+
+import click
+
+from heconomics.cli.options import force_option, model_argument, open_model, set_option
+
+
+@click.command()
+@model_argument
+@set_option
+def check(source: str, replacements: tuple[str, ...]) -> None:
+    """List every problem in a model, each with its cell."""
+    from heconomics.analysis.check import check as find_problems
+    from heconomics.cli.terminal import show_text, show_warnings
+    from heconomics.report.wording import counted
+
+    model = open_model(source, replacements)
+    warnings = find_problems(model)
+    show_warnings(warnings)
+    show_text(f"{model.settings.title}: no errors, {counted(len(warnings), 'warning')}.")
+
+
+@click.command()
+@click.argument("target", metavar="FILE.xlsx", type=click.Path(path_type=Path))
+@click.option("--from", "study", metavar="STUDY", help="Copy a study in place of the small example.")
+@force_option
+def new(target: Path, study: str | None, force: bool) -> None:
+    """Write a small working model to start from."""
+    from heconomics.model.sources import open_starter, open_study
+    from heconomics.report.model_files import save_model
+
+    save_model(open_study(study) if study else open_starter(), target, force=force)
+    click.echo(f'Wrote {target}. Edit it, then: heconomics run "{target}"')
+
+
+@click.command()
+@click.argument("source")
+@click.argument("target", type=click.Path(path_type=Path))
+@force_option
+def convert(source: str, target: Path, force: bool) -> None:
+    """Turn a workbook into a folder of CSV files, or back.
+
+    A TARGET that ends in .xlsx is a workbook; any other is a folder.
+    """
+    from heconomics.model.sources import open_book
+    from heconomics.report.model_files import save_model
+
+    save_model(open_book(source), target, force=force)
+    click.echo(f"Wrote {target}.")

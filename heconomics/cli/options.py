@@ -1,0 +1,62 @@
+"""What the commands that take a model share."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from heconomics.sheets.grid import Cell
+from heconomics.sheets.problems import ModelError
+
+if TYPE_CHECKING:
+    from heconomics.model.model import Model
+
+model_argument = click.argument("source", metavar="MODEL")
+set_option = click.option(
+    "--set",
+    "replacements",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Replace a parameter or a setting. May be repeated.",
+)
+output_option = click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Where to write.  [default: reports/NAME]",
+)
+force_option = click.option("--force", is_flag=True, help="Replace the target if it exists.")
+
+
+def open_model(
+    source: str, replacements: Iterable[str] = (), scenario: str | None = None, **settings: str | None
+) -> "Model":
+    """The model with its `--set` values, and the settings that have options of their own."""
+    from heconomics.model.build import build, changed, read_changes
+    from heconomics.model.model import Changes
+    from heconomics.model.settings import setting_named
+    from heconomics.model.sources import open_book
+
+    model, pairs = build(open_book(source)), []
+    for replacement in replacements:
+        name, equals, value = replacement.partition("=")
+        if not equals:
+            raise ModelError(f"--set {replacement}: write a name, = and a value, as in --set c_drug=900.")
+        pairs.append((Cell(name, "--set"), Cell(value, f"--set {name}")))
+    given = {
+        setting_named(name) or name: Cell(v, f"--{name}") for name, v in settings.items() if v is not None
+    }
+    changes = model.scenario(scenario) if scenario else Changes()
+    changes = changes.then(read_changes(pairs, model.parameter_names)).then(Changes(settings=given))
+    return changed(model, changes) if changes.parameters or changes.settings else model
+
+
+def output_folder(output: Path | None, name: str) -> Path:
+    return output or Path("reports", name)
+
+
+def words_of(text: str) -> list[str]:
+    """The entries of an option such as `--only base,psa`."""
+    return [word.strip().lower().replace("_", "-") for word in text.split(",") if word.strip()]

@@ -1,0 +1,70 @@
+"""The `run` command."""
+
+from pathlib import Path
+
+import click
+
+from heconomics.cli.options import (
+    model_argument,
+    open_model,
+    output_folder,
+    output_option,
+    set_option,
+    words_of,
+)
+
+
+@click.command()
+@model_argument
+@output_option
+@set_option
+@click.option("--scenario", metavar="NAME", help="Start from one of the model's scenarios.")
+@click.option(
+    "--only",
+    default="",
+    metavar="LIST",
+    help="Some of base, tornado, threshold, two-way, multi-way, scenarios, psa, with commas between.",
+)
+@click.option("--draws", metavar="N", help="Draws in the PSA.")
+@click.option("--seed", metavar="N", help="The seed of the random numbers.")
+@click.option("--wtp", metavar="AMOUNT", help="The willingness to pay.")
+@click.option("--engine", metavar="NAME", help="The engine, in place of the model's setting.")
+@click.option(
+    "--format",
+    "formats",
+    default="html,xlsx",
+    show_default=True,
+    metavar="LIST",
+    help='The forms of the report, or "none" for results.json and the CSV tables alone.',
+)
+def run(
+    source: str,
+    output: Path | None,
+    replacements: tuple[str, ...],
+    only: str,
+    formats: str,
+    **settings: str | None,
+) -> None:
+    """Run every analysis, and write the report."""
+    from heconomics.analysis.run import run as analyse
+    from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.report.conclusion import conclusion
+    from heconomics.report.output import check_formats, save
+    from heconomics.report.sections.results import base_table
+
+    forms = [form for form in words_of(formats) if form != "none"]
+    check_formats(forms)
+    model = open_model(source, replacements, **settings)
+    folder = output_folder(output, model.book.name)
+    with progress_bar():
+        analyses = analyse(model, words_of(only))
+        save(analyses, folder, forms)
+
+    show_text(f"{model.settings.title}\n", "bold")
+    show_table(base_table(analyses), analyses.base.terms)
+    lead, *grounds = conclusion(analyses)
+    show_text(lead, "bold")
+    for sentence in grounds:
+        show_text(f"- {sentence}")
+    show_text(f"\nReport: {folder / 'report.html'}" if "html" in forms else f"\nResults: {folder}")
+    show_warnings(analyses.warnings)

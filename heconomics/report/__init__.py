@@ -1,0 +1,1 @@
+"""Figures, one description of the report, and the writers of its forms."""

@@ -1,0 +1,156 @@
+"""The conclusion in plain words."""
+
+import pandas as pd
+
+from heconomics.analysis.acceptability import expected_loss, probability_best
+from heconomics.analysis.psa import Sample
+from heconomics.analysis.ranking import FRONTIER
+from heconomics.analysis.run import Analyses
+from heconomics.analysis.scenarios import Scenarios
+from heconomics.analysis.terms import Terms
+from heconomics.analysis.threshold import Thresholds
+from heconomics.report import wording
+from heconomics.report.wording import listed, money
+
+# More changes than this are counted, and left to their table.
+_MOST_NAMED = 3
+
+
+def conclusion(analyses: Analyses) -> list[str]:
+    """The recommendation first, then its grounds."""
+    terms, base = analyses.base.terms, analyses.base.table
+    if len(terms.strategies) == 1:
+        row = base.iloc[0]
+        return [
+            f"{row['strategy']} costs {money(row['cost'], terms)} and gives {wording.effect(row['qalys'])} "
+            f"{terms.effect_name} per patient.",
+            "There is no other strategy to compare it with.",
+        ]
+    sample = analyses.psa if analyses.psa and analyses.psa.parameters else None
+    deciding = sample.table if sample else base
+    leading = terms.leading_alternative(deciding["nmb"].to_numpy())
+    sentences = [_recommendation(deciding, terms), f"In the base case, {comparison(base, leading, terms)}"]
+    if len(terms.strategies) > 2:
+        sentences.append(_frontier(base, terms))
+    if sample:
+        sentences += _certainty(sample, base)
+    if analyses.thresholds:
+        sentences.append(threshold_summary(analyses.thresholds))
+    if analyses.scenarios:
+        sentences.append(_scenario_summary(analyses.scenarios))
+    if "willingness to pay" not in analyses.model.settings.cells:
+        sentences.append(f"The model gives no willingness to pay, so {money(terms.wtp, terms)} is assumed.")
+    return sentences
+
+
+def best_of(table: pd.DataFrame) -> list[str]:
+    return list(table.loc[table["preferred"], "strategy"])
+
+
+def _recommendation(table: pd.DataFrame, terms: Terms) -> str:
+    best = best_of(table)
+    verdict = "is the best choice" if len(best) == 1 else "are equally good choices"
+    return f"{listed(best)} {verdict} at {wording.threshold(terms)}."
+
+
+def comparison(table: pd.DataFrame, strategy: int, terms: Terms) -> str:
+    """A strategy against the comparator. No ratio is given where it would be negative."""
+    row, other = table.iloc[strategy], terms.strategies[terms.comparator]
+    name, cost, gain = row["strategy"], row["incremental_cost"], terms.direction * row["incremental_qalys"]
+    if cost == gain == 0:
+        return f"{name} and {other} are equal: they have the same cost and the same {terms.effect_name}."
+    amount, size = money(abs(cost), terms), f"{wording.effect(abs(gain))} {terms.effect_name}"
+    verbs = ("gains", "loses", "lost") if terms.direction > 0 else ("averts", "adds", "added")
+    spending = f"saves {amount}" if cost < 0 else f"costs {amount} more" if cost else "costs the same"
+    health = f"{verbs[int(gain < 0)]} {size}" if gain else f"gives the same {terms.effect_name}"
+    facts = f"{name} {spending} and {health} per patient, against {other}"
+    if cost * gain <= 0:
+        return f"{facts}, so it {'dominates' if gain > 0 or cost < 0 else 'is dominated'}."
+    ratio = f"{money(cost / gain, terms)} for each {wording.unit(terms)}"
+    side = "above" if cost / gain > terms.wtp else "below" if cost / gain < terms.wtp else "at"
+    if cost > 0:
+        return f"{facts}: {ratio} {wording.gained(terms)}, which is {side} the threshold."
+    return (
+        f"{facts}: it saves {ratio} {verbs[2]}. The threshold works the other way here: a saving must be "
+        f"above it to be worth the loss, and this one is {side} it."
+    )
+
+
+def _frontier(table: pd.DataFrame, terms: Terms) -> str:
+    rows = table[table["status"] == FRONTIER].sort_values("cost", kind="stable").to_dict("records")
+    if len(rows) == 1:
+        return f"{rows[0]['strategy']} dominates every other strategy."
+    steps = [
+        r["strategy"] + (f" (ICER {money(r['icer'], terms)})" if pd.notna(r["icer"]) else "") for r in rows
+    ]
+    return f"From the cheapest up, the frontier is {listed(steps)}."
+
+
+def _certainty(sample: Sample, base: pd.DataFrame) -> list[str]:
+    terms, net_benefit, best = sample.terms, sample.net_benefit(), best_of(sample.table)
+    chances = pd.Series(probability_best(net_benefit), terms.strategies)
+    text = (
+        f"Allowing for uncertainty, {listed(best)} {'has' if len(best) == 1 else 'have'} the greatest mean net "
+        f"benefit, and {'is' if len(best) == 1 else 'are'} best in {wording.percent(chances[best].sum())} of "
+        f"{wording.counted(sample.draws, 'draw')}."
+    )
+    if chances.max() > chances[best].sum():
+        text += (
+            f" {chances.idxmax()} is best more often ({wording.percent(chances.max())}), but not on average."
+        )
+    evpi = money(expected_loss(net_benefit).min(), terms)
+    sentences = [f"{text} Removing all uncertainty would be worth {evpi} per patient."]
+    if best != best_of(base):
+        sentences.append(
+            f"The base case disagrees: it favours {listed(best_of(base))}. The recommendation follows the mean "
+            "over the draws, which is the expected result."
+        )
+    return sentences
+
+
+def threshold_summary(result: Thresholds) -> str:
+    rows = result.table.to_dict("records")
+    if not rows and len(result.spans) == 1:
+        (only,) = result.spans
+        ends = f"{wording.number(only.low)} and {wording.number(only.high)}"
+        return f"There is no threshold for {only.parameter.label} between {ends}: the choice stays the same."
+    if not rows:
+        return "No single parameter changes the base case's choice within its range."
+    changes = []
+    for row in rows[:_MOST_NAMED]:
+        side = "above" if row["threshold"] >= row["value"] else "below"
+        changes.append(
+            f'to {row[f"preferred_{side}"]} if "{row["label"]}" is {side} {wording.number(row["threshold"])} '
+            f"(it is {wording.number(row['value'])})"
+        )
+    if len(rows) > _MOST_NAMED:
+        changes.append(f"and at {wording.counted(len(rows) - _MOST_NAMED, 'more threshold')}")
+    return f"The base case's choice changes {'; '.join(changes)}."
+
+
+def _scenario_summary(result: Scenarios) -> str:
+    usual, *others = ((table["scenario"].iloc[0], best_of(table)) for table in result.tables())
+    differing = [(name, best) for name, best in others if best != usual[1]]
+    if not differing:
+        return "The choice is the same in " + (
+            f"all {len(others)} scenarios." if others[1:] else "the scenario."
+        )
+    named = "; ".join(f'"{name}" favours {listed(best)}' for name, best in differing[:_MOST_NAMED])
+    more = "; and others" if differing[_MOST_NAMED:] else ""
+    return f"The choice differs in {len(differing)} of {wording.counted(len(others), 'scenario')}: {named}{more}."
+
+
+def verdicts(table: pd.DataFrame) -> list[float | str]:
+    """For each strategy its ICER, or in words why it has none."""
+    found: list[float | str] = []
+    for row in table.to_dict("records"):
+        if row["status"] != FRONTIER:
+            found.append(row["status"])
+        elif pd.notna(row["icer"]):
+            found.append(row["icer"])
+        elif pd.notna(row["equal_to"]):
+            found.append(f"equal to {row['equal_to']}")
+        else:
+            alone = (table["status"] == FRONTIER).sum() == 1
+            found.append("" if len(table) == 1 else "dominant" if alone else "cheapest")
+    return found

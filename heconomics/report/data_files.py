@@ -1,0 +1,86 @@
+"""The results for other programs: results.json and the CSV tables."""
+
+import json
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from heconomics.analysis.acceptability import Acceptability
+from heconomics.analysis.psa import Sample, convergence, quadrants
+from heconomics.analysis.run import Analyses
+from heconomics.report.conclusion import conclusion
+from heconomics.report.sections.sensitivity import numbered
+from heconomics.sheets.csv_files import encode_csv
+
+RESULTS_FORMAT = 1
+
+
+def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    """Rows for strict JSON, in which what is missing is null."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def results_of(analyses: Analyses) -> dict[str, Any]:
+    """What results.json holds. An analysis that was not run has no key."""
+    terms = analyses.base.terms
+    results: dict[str, Any] = {
+        "format": RESULTS_FORMAT,
+        "version": version("heconomics"),
+        "title": analyses.model.settings.title,
+        "currency": terms.currency or None,
+        "wtp": terms.wtp,
+        "comparator": terms.strategies[terms.comparator],
+        "conclusion": conclusion(analyses),
+        "base": records(analyses.base.table),
+    }
+    lists = {"tornado": analyses.tornado, "thresholds": analyses.thresholds, "scenarios": analyses.scenarios}
+    results |= {key: records(result.table) for key, result in lists.items() if result}
+    if analyses.psa and analyses.acceptability:
+        results["psa"] = psa_results(analyses.psa, analyses.acceptability)
+    return results | {"warnings": list(analyses.warnings)}
+
+
+def psa_results(sample: Sample, curves: Acceptability) -> dict[str, Any]:
+    return {
+        "draws": sample.draws,
+        "seed": sample.seed,
+        "means": records(sample.table),
+        "quadrants": records(quadrants(sample)),
+        "ceac": records(curves.ceac_table()),
+        "evpi": records(curves.evpi_table()),
+    }
+
+
+def tables_of(analyses: Analyses) -> dict[str, pd.DataFrame]:
+    base, structure = analyses.base, analyses.model.structure
+    tables = {"base": base.table, "by_category": base.by_category(), "by_subgroup": base.by_subgroup()}
+    if structure.states:
+        tables |= {"by_state": base.by_state(), "by_cycle": base.by_cycle(), "trace": base.trace()}
+    single = {"tornado": analyses.tornado, "thresholds": analyses.thresholds, "scenarios": analyses.scenarios}
+    tables |= {name: result.table for name, result in single.items() if result}
+    tables |= {numbered("two_way", n): result.table for n, result in enumerate(analyses.two_way)}
+    tables |= {numbered("multi_way", n): result.table for n, result in enumerate(analyses.multi_way)}
+    if analyses.psa and analyses.acceptability:
+        tables |= psa_tables(analyses.psa, analyses.acceptability)
+    return tables
+
+
+def psa_tables(sample: Sample, curves: Acceptability) -> dict[str, pd.DataFrame]:
+    return {
+        "psa": sample.draws_table(),
+        "psa_parameters": sample.parameters_table(),
+        "psa_means": sample.table,
+        "quadrants": quadrants(sample),
+        "acceptability": curves.ceac_table(),
+        "expected_loss": curves.loss_table(),
+        "evpi": curves.evpi_table(),
+        "convergence": convergence(sample),
+    }
+
+
+def data_files(results: dict[str, Any], tables: dict[str, pd.DataFrame]) -> dict[str, bytes]:
+    files = {"results.json": json.dumps(results, indent=1, allow_nan=False).encode()}
+    for name, table in tables.items():
+        files[f"tables/{name}.csv"] = encode_csv(table.to_csv(index=False, lineterminator="\n"))
+    return files

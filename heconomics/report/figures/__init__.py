@@ -1,0 +1,1 @@
+"""Each function here takes a result and returns a Chart."""

@@ -1,0 +1,149 @@
+"""The one style of all figures, and turning a chart into pictures."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import ScaledTranslation
+
+from heconomics.analysis.terms import Terms
+from heconomics.report import wording
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Lines and markers differ as well.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#B8A800")
+INK, GREY, PALE = "#222222", "#6B6B6B", "#DDDDDD"
+_MARKERS = "osD^vPX*<>"
+_DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
+FONT_SIZE = 9.0
+_STYLE: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",
+    "font.size": FONT_SIZE,
+    "text.color": INK,
+    # A user's "$5 to $10" is not mathematics.
+    "text.parse_math": False,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": FONT_SIZE + 1,
+    "axes.titlelocation": "left",
+    "axes.axisbelow": True,
+    "xtick.color": INK,
+    "ytick.color": INK,
+    "legend.frameon": False,
+    "lines.linewidth": 1.8,
+    "hatch.linewidth": 0.6,
+    "svg.hashsalt": "heconomics",
+}
+DPI = 200
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    draw: Callable[[Axes], None]
+    # The width and height of the axes, in inches. Labels and legends are added around them.
+    size: tuple[float, float] = (5.2, 3.4)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw on the caller's axes, or on a new pyplot figure."""
+        with styled():
+            if ax is None:
+                import matplotlib.pyplot as plt
+
+                ax = self._fill(plt.figure())
+            else:
+                self.draw(ax)
+        return ax
+
+    def _fill(self, figure: Figure) -> Axes:
+        """Draw, then grow the figure around the axes until nothing is cut off."""
+        figure.set_size_inches(self.size)
+        ax = figure.add_axes((0, 0, 1, 1))
+        self.draw(ax)
+        box = figure.get_tightbbox().padded(0.1)
+        figure.set_size_inches(box.width, box.height)
+        width, height = self.size
+        ax.set_position((-box.x0 / box.width, -box.y0 / box.height, width / box.width, height / box.height))
+        return ax
+
+    @cached_property
+    def pictures(self) -> dict[str, bytes]:
+        """The figure as "svg" and as "png"."""
+        with styled():
+            figure = Figure(dpi=DPI)
+            FigureCanvasAgg(figure)
+            self._fill(figure)
+            # A very large diagram is drawn more coarsely, to stay within what a PNG can hold.
+            dpi = min(DPI, 6000 / max(figure.get_size_inches()))
+            svg, png = io.BytesIO(), io.BytesIO()
+            figure.savefig(svg, format="svg", dpi=dpi, metadata={"Date": None})
+            figure.savefig(png, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+        return {"svg": svg.getvalue(), "png": png.getvalue()}
+
+
+def colour(n: int) -> str:
+    return COLOURS[n % len(COLOURS)]
+
+
+def marker(n: int) -> str:
+    return _MARKERS[n % len(_MARKERS)]
+
+
+def line_style(n: int) -> dict[str, Any]:
+    return {"color": colour(n), "linestyle": _DASHES[n % len(_DASHES)]}
+
+
+def wrapped(text: str, width: int = 30) -> str:
+    return "\n".join(textwrap.fill(line, width) for line in text.splitlines())
+
+
+def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, below: float | None = None) -> None:
+    """Beside the axes, or so many inches below them: either way it cannot hide anything."""
+    handles, labels = [handle for handle, _ in entries], [wrapped(label) for _, label in entries]
+    if below is None:
+        ax.legend(
+            handles, labels, loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0, labelspacing=0.8
+        )
+    else:
+        lower = ax.transAxes + ScaledTranslation(0, -below, ax.figure.dpi_scale_trans)
+        ax.legend(handles, labels, loc="upper right", bbox_to_anchor=(1, 0), bbox_transform=lower, ncols=4)
+
+
+def label_axis(axis: Axis, label: str, terms: Terms | None = None) -> None:
+    """Label an axis of numbers; with `terms`, of money."""
+    symbol = wording.currency_symbol(terms.currency) if terms else ""
+    symbol = symbol if len(symbol) == 1 else ""
+
+    def tick(value: float, _: object) -> str:
+        return f"{'−' if value < 0 else ''}{symbol}{abs(round(value, 12)):,.10g}"
+
+    axis.set_label_text(wrapped(wording.in_currency(label, terms) if terms else label, 60))
+    axis.set_major_locator(MaxNLocator(5 if terms else 6, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(tick))
+
+
+def label_measure(axis: Axis, measure: str, terms: Terms) -> None:
+    label_axis(axis, wording.measure_label(measure, terms), terms if wording.is_money(measure) else None)
+
+
+def grid(ax: Axes) -> None:
+    ax.grid(axis="y", color=PALE, linewidth=0.6)

@@ -1,0 +1,125 @@
+"""A model as a workbook that is pleasant to edit in Excel."""
+
+import datetime
+import io
+import re
+from typing import Any
+
+from heconomics.model.layouts import LAYOUTS
+from heconomics.model.settings import SETTINGS, setting_named
+from heconomics.model.tables import table_name
+from heconomics.report.guide import write_guide
+from heconomics.sheets.grid import Book, Cell, Sheet, key_of, text_of
+from heconomics.sheets.problems import ModelError
+from heconomics.sheets.records import Layout, header_row
+from heconomics.sheets.xlsx_files import HEADER_STYLE, fit_to_page, new_workbook
+
+# Columns of words: "1.50" there is a name, and stays as it is written.
+_WORDS = frozenset(
+    [
+        "name",
+        "label",
+        "group",
+        "source",
+        "notes",
+        "description",
+        "strategy",
+        "start",
+        "node",
+        "branch",
+        "go to",
+        "state",
+        "from",
+        "to",
+        "subgroup",
+        "scenario",
+        "first",
+        "second",
+        "setting",
+        "distribution",
+        "dead",
+    ]
+)
+_PROSE = ("label", "source", "notes", "description")
+# Drop-downs reach this many rows past the last, for the user's own.
+_SPARE_ROWS = 200
+
+
+def write_model_workbook(book: Book) -> bytes:
+    layouts = {key_of(name): layout for name, layout in LAYOUTS.items()}
+    order = {key: position for position, key in enumerate(layouts)}
+    content = io.BytesIO()
+    with new_workbook(content) as workbook:
+        write_guide(workbook, book)
+        for sheet in sorted(book.sheets, key=lambda sheet: order.get(key_of(sheet.name), len(order))):
+            if len(sheet.name) > 31 or re.search(r"[][:*?/\\]|^'|'$", sheet.name):
+                raise ModelError(
+                    f"{sheet.name}: Excel allows a sheet's name 31 characters, and none of []:*?/\\. Rename it."
+                )
+            _write_sheet(workbook, sheet, layouts.get(key_of(sheet.name)))
+    return content.getvalue()
+
+
+def _write_sheet(workbook: Any, sheet: Sheet, layout: Layout | None) -> None:
+    worksheet, is_ours = workbook.add_worksheet(sheet.name), bool(layout or table_name(sheet.name))
+    top = header_row(sheet, layout.columns[0] if layout else "") if is_ours else 0
+    headers = {cell.column: cell.key for cell in sheet.filled_cells(top)} if top else {}
+    widths: dict[int, int] = {}
+    for row in range(1, len(sheet.rows) + 1):
+        for cell in sheet.filled_cells(row):
+            header = headers.get(cell.column, "")
+            value, style = _value_and_style(cell, is_quantity=is_ours and header not in _WORDS)
+            if row == top:
+                value, style = cell.text, HEADER_STYLE
+            elif len(cell.text) > 45 or header in _PROSE:
+                style = {**style, "text_wrap": True}
+            write = worksheet.write_string if isinstance(value, str) else worksheet.write
+            if write(row - 1, cell.column - 1, value, workbook.add_format({"valign": "top", **style})):
+                raise cell.error("this does not fit in an Excel sheet. Shorten it.")
+            if row >= top:
+                widths[cell.column] = max(widths.get(cell.column, 0), len(cell.text))
+    for column, width in widths.items():
+        worksheet.set_column(column - 1, column - 1, min(60, max(10, width + 3)))
+    if top:
+        worksheet.freeze_panes(top, 1)
+    if layout and top:
+        _drop_downs(worksheet, sheet, layout, top, {header: column for column, header in headers.items()})
+    fit_to_page(worksheet)
+
+
+def _value_and_style(cell: Cell, *, is_quantity: bool) -> tuple[Any, dict[str, Any]]:
+    """Numbers that a CSV file held as text become numbers. Formulas are text, so that 1/2 is never a date."""
+    value: Any = cell.value
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return value, {"num_format": "yyyy-mm-dd" if isinstance(value, datetime.date) else "[h]:mm:ss"}
+    if match := re.fullmatch(r"(-?[0-9]{1,15}(?:\.([0-9]+))?)(%|[eE][-+]?[0-9]{1,2})?", cell.text):
+        if match[3] == "%" and is_quantity:
+            return float(match[1] + "e-2"), {
+                "num_format": f"0{'.' + '0' * len(match[2]) if match[2] else ''}%"
+            }
+        if match[3] != "%" and (is_quantity or text_of(float(cell.text)) == cell.text):
+            value = float(cell.text)
+    # XlsxWriter keeps 16 digits of a number; one that needs 17 is kept whole as text.
+    if isinstance(value, str) or float(f"{value:.16g}") != value:
+        return value if isinstance(value, str) else cell.text, {"num_format": "@"}
+    is_large = value.is_integer() and abs(value) >= 10_000
+    return value, {"num_format": "#,##0"} if is_large else {}
+
+
+def _drop_downs(worksheet: Any, sheet: Sheet, layout: Layout, top: int, columns: dict[str, int]) -> None:
+    for header, choices in layout.choices.items():
+        if column := columns.get(header):
+            # A spelled-out distribution is not in the list, so other entries are let through.
+            rule = {"validate": "list", "source": list(choices), "show_error": False}
+            worksheet.data_validation(top, column - 1, len(sheet.rows) + _SPARE_ROWS, column - 1, rule)
+    if layout.name != "Settings" or not {"setting", "value"} <= columns.keys():
+        return
+    for row in range(top + 1, len(sheet.rows) + 1):
+        if name := setting_named(sheet.cell(row, columns["setting"]).text):
+            setting, place = SETTINGS[name], (row - 1, columns["value"] - 1)
+            rule = (
+                {"validate": "list", "source": list(setting.choices)}
+                if setting.choices
+                else {"validate": "any"}
+            )
+            worksheet.data_validation(*place, *place, {**rule, "input_message": setting.help})

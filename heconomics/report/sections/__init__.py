@@ -1,0 +1,1 @@
+"""The sections of the report: each function gives the blocks of one."""

@@ -1,0 +1,71 @@
+"""The model itself: its setting, structure and inputs."""
+
+from collections.abc import Iterator
+
+from heconomics.model.model import Model
+from heconomics.report import wording
+from heconomics.report.document import Block, Picture, Table
+from heconomics.report.figures.state_diagram import MOST_STATES, state_diagram
+from heconomics.report.figures.strategy_tree import strategy_tree
+
+
+def model_section(model: Model) -> Iterator[Block]:
+    structure = model.structure
+    yield Table(
+        "Settings", "The setting of the analysis.", ("Setting", "Value"), ("text", "text"), _settings(model)
+    )
+    if any(strategy.description for strategy in structure.strategies):
+        rows = tuple((strategy.name, strategy.description) for strategy in structure.strategies)
+        yield Table("Strategies", "The strategies.", ("Strategy", "Description"), ("text", "text"), rows)
+    averaged = ", averaged over the subgroups" if len(structure.subgroups) > 1 else ""
+    yield Picture(
+        "tree", f"The strategy tree, with the base case's probabilities{averaged}.", strategy_tree(model)
+    )
+    if 0 < len(structure.states) <= MOST_STATES:
+        yield Picture("states", "The states and the moves between them.", state_diagram(structure))
+    if model.parameters:
+        yield _inputs(model)
+
+
+def _settings(model: Model) -> tuple[tuple[str, str], ...]:
+    settings, changes = model.settings, model.changes
+    rows = {
+        "Perspective": settings.perspective,
+        "Currency": settings.currency,
+        "Price year": settings.price_year,
+    }
+    if model.structure.states:
+        rows |= {
+            "Horizon": f"{settings.horizon}: {wording.counted(settings.cycles, 'cycle')} of {settings.cycle_length}",
+            "Counting": settings.counting,
+            "Discount rate for costs": f"{100 * settings.discount_costs:.6g}% a year",
+            "Discount rate for effects": f"{100 * settings.discount_effects:.6g}% a year",
+        }
+    replaced = {model.parameters[key].name: cell for key, cell in changes.parameters.items()} | dict(
+        changes.settings
+    )
+    rows |= {
+        "Engine": settings.engine,
+        "Seed": str(settings.seed),
+        "Replaced for this run": "; ".join(f"{name} = {cell.text}" for name, cell in replaced.items()),
+    }
+    return tuple((name, value) for name, value in rows.items() if value)
+
+
+def _inputs(model: Model) -> Table:
+    rows = []
+    for key, parameter in model.parameters.items():
+        value = parameter.value_cell.text if parameter.value is None else parameter.value
+        is_derived = bool(model.definitions.formulas[key].names)
+        distribution = str(parameter.distribution or ("derived" if is_derived else "fixed"))
+        source = "Replaced for this run." if key in model.changes.parameters else parameter.source
+        rows.append(
+            (parameter.label, value, *(parameter.one_way_range or (None, None)), distribution, source)
+        )
+    return Table(
+        "Inputs",
+        "The parameters. Low and high are the range of the one-way analysis.",
+        ("Parameter", "Value", "Low", "High", "Distribution", "Source"),
+        ("text", "number", "number", "number", "text", "text"),
+        tuple(rows),
+    )

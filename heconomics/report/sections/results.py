@@ -1,0 +1,101 @@
+"""The conclusion and the base case."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from heconomics.analysis.run import Analyses
+from heconomics.analysis.terms import Terms
+from heconomics.report.conclusion import conclusion, verdicts
+from heconomics.report.document import Block, Bullets, Kind, Paragraph, Picture, Table, table_of
+from heconomics.report.figures.plane import plane
+from heconomics.report.figures.trace import trace_areas
+
+Columns = dict[str, tuple[str, Kind]]
+STRATEGY: Columns = {"strategy": ("Strategy", "text")}
+# Strategies whose trace is drawn; all are in the tables.
+_MOST_TRACES = 8
+
+
+def outcome_columns(terms: Terms, *, undiscounted: bool = False) -> Columns:
+    prefix, suffix = ("undiscounted_", ", undiscounted") if undiscounted else ("", "")
+    return {
+        f"{prefix}cost": (f"Cost{suffix}", "money"),
+        f"{prefix}qalys": (f"{terms.effect_name}{suffix}", "effect"),
+        f"{prefix}life_years": (f"Life-years{suffix}", "effect"),
+    }
+
+
+def ranked(
+    name: str, caption: str, tables: list[pd.DataFrame], terms: Terms, by: Columns | None = None
+) -> Table:
+    """One or more rankings of the strategies, which the columns `by` tell apart."""
+    frame = pd.concat([table.assign(verdict=pd.array(verdicts(table), dtype=object)) for table in tables])
+    columns = (by or {}) | STRATEGY | outcome_columns(terms)
+    if by or frame["life_years"].isna().all():
+        del columns["life_years"]
+    if len(terms.strategies) > 1:
+        columns |= {
+            "incremental_cost": ("Incremental cost", "money"),
+            "incremental_qalys": (f"Incremental {terms.effect_name}", "effect"),
+            "verdict": ("ICER", "money"),
+        }
+    columns |= {} if by else {"nmb": ("NMB", "money")}
+    columns |= {"inmb": ("Incremental NMB", "money")} if len(terms.strategies) > 1 else {}
+    return table_of(name, caption, frame, columns)
+
+
+def base_table(analyses: Analyses) -> Table:
+    terms = analyses.base.terms
+    caption = "Base case, per patient, discounted. NMB is net monetary benefit."
+    if len(terms.strategies) > 1:
+        caption += (
+            f" Increments are against {terms.strategies[terms.comparator]}; an ICER is against the next "
+            "cheaper strategy on the frontier."
+        )
+    return ranked("Base case", caption, [analyses.base.table], terms)
+
+
+def conclusion_section(analyses: Analyses) -> Iterator[Block]:
+    lead, *grounds = conclusion(analyses)
+    yield Paragraph(lead, is_lead=True)
+    yield Bullets(tuple(grounds))
+    if analyses.warnings:
+        yield Paragraph("Read the warnings at the end before relying on these figures.")
+    yield base_table(analyses)
+
+
+def base_case_section(analyses: Analyses) -> Iterator[Block]:
+    base, terms, structure = analyses.base, analyses.base.terms, analyses.model.structure
+    caption = (
+        "The cost-effectiveness plane. The dashed line runs through the best strategy, at the threshold."
+    )
+    yield Picture("plane", caption, plane(base.table, terms))
+    plain = outcome_columns(terms, undiscounted=True)
+    yield table_of("Undiscounted", "Totals per patient, undiscounted.", base.table, STRATEGY | plain)
+    if len(structure.cost_categories) > 1:
+        columns: Columns = {"category": ("Category", "text"), "cost": ("Cost", "money")}
+        columns["undiscounted_cost"] = plain["undiscounted_cost"]
+        yield table_of("By category", "Cost per patient by category.", base.by_category(), STRATEGY | columns)
+    if len(structure.subgroups) > 1:
+        tables = [table for _, table in base.by_subgroup().groupby("subgroup", sort=False)]
+        by: Columns = {"subgroup": ("Subgroup", "text"), "share": ("Share", "percent")}
+        yield ranked("By subgroup", "Results by subgroup.", tables, terms, by)
+    if not structure.states:
+        return
+    by_state = base.by_state()
+    columns = (
+        STRATEGY | {"state": ("State", "text")} | outcome_columns(terms) | {"entries": ("Entries", "effect")}
+    )
+    yield table_of(
+        "By state",
+        "Results per patient by state, discounted, and the expected number of entries. An amount on a move "
+        "is counted under the state that is left.",
+        by_state[by_state[["cost", "qalys", "entries"]].fillna(0).any(axis=1)],
+        columns,
+    )
+    for n, name in enumerate(terms.strategies[:_MOST_TRACES]):
+        yield Picture(f"trace_{n + 1}", f"Where the cohort is over time: {name}.", trace_areas(base, n))
+    columns = STRATEGY | {"cycle": ("Cycle", "number")} | outcome_columns(terms) | plain
+    caption = "Results per patient by cycle. Cycle 0 is the strategy's start."
+    yield table_of("By cycle", caption, base.by_cycle(), columns, is_data=True)

@@ -1,0 +1,71 @@
+"""The deterministic sensitivity analyses and the scenarios."""
+
+from collections.abc import Iterator
+
+from heconomics.analysis.run import Analyses
+from heconomics.analysis.tornado import Tornado
+from heconomics.report import wording
+from heconomics.report.conclusion import threshold_summary
+from heconomics.report.document import Block, Paragraph, Picture, table_of
+from heconomics.report.figures.scenarios import scenario_dots
+from heconomics.report.figures.sweeps import one_way_lines, two_way_map
+from heconomics.report.figures.tornado import BARS, tornado_diagram
+from heconomics.report.sections.results import STRATEGY, Columns, ranked
+
+_RANGE: Columns = {
+    "label": ("Parameter", "text"),
+    "value": ("Value", "number"),
+    "low": ("Low", "number"),
+    "high": ("High", "number"),
+}
+
+
+def numbered(name: str, n: int) -> str:
+    """The name of the nth of several files, counted from 0; the first has no number."""
+    return f"{name}_{n + 1}" if n else name
+
+
+def sensitivity_section(analyses: Analyses) -> Iterator[Block]:
+    if analyses.tornado:
+        yield from _tornado(analyses.tornado)
+    if found := analyses.thresholds:
+        columns: Columns = {
+            "threshold": ("Threshold", "number"),
+            "preferred_below": ("Preferred below it", "text"),
+            "preferred_above": ("Preferred above it", "text"),
+        }
+        if found.table.empty:
+            yield Paragraph(threshold_summary(found))
+        else:
+            caption = "Values at which the preferred strategy changes."
+            yield table_of("Thresholds", caption, found.table, _RANGE | columns)
+    for n, result in enumerate(analyses.two_way):
+        labels = f'"{result.first.parameter.label}" and "{result.second.parameter.label}"'
+        yield Picture(
+            numbered("two_way", n), f"The preferred strategy as {labels} vary.", two_way_map(result)
+        )
+    for n, lines in enumerate(analyses.multi_way):
+        labels = wording.listed([f'"{each.parameter.label}"' for each in lines.spans])
+        yield Picture(numbered("multi_way", n), f"Moving {labels} together.", one_way_lines(lines))
+
+
+def _tornado(result: Tornado) -> Iterator[Block]:
+    count, measure = len(result.spans), result.measure
+    shown = f"The {BARS} parameters that matter most, of {count}" if count > BARS else "The parameters"
+    yield Picture(
+        "tornado",
+        f"{shown}, each moved alone across its range. The figures at a bar's ends are the parameter's values.",
+        tornado_diagram(result),
+    )
+    label = wording.measure_label(measure, result.terms)
+    kind = "money" if wording.is_money(measure) else "effect"
+    ends: Columns = {f"{measure}_{end}": (f"{label} at {end}", kind) for end in ("low", "high")}  # type: ignore[misc]
+    yield table_of("Tornado", "Every one-way range.", result.table, STRATEGY | _RANGE | ends, is_data=True)
+
+
+def scenarios_section(analyses: Analyses) -> Iterator[Block]:
+    if result := analyses.scenarios:
+        caption = "Net monetary benefit in each scenario, against its comparator."
+        yield Picture("scenarios", caption, scenario_dots(result))
+        caption = "Each scenario's results, with every other input at its base value."
+        yield ranked("Scenarios", caption, result.tables(), result.terms, {"scenario": ("Scenario", "text")})

@@ -1,0 +1,87 @@
+"""The probabilistic sensitivity analysis."""
+
+from collections.abc import Iterator
+
+from heconomics.analysis.acceptability import Acceptability, expected_loss, probability_best
+from heconomics.analysis.psa import Sample, quadrants
+from heconomics.report import wording
+from heconomics.report.document import Block, Picture, Table, cell_text, table_of
+from heconomics.report.figures.curves import acceptability_curves, convergence_curves, evpi_curve, loss_curves
+from heconomics.report.figures.plane import DOTS, cloud
+from heconomics.report.sections.results import STRATEGY, Columns, ranked
+
+
+def psa_section(sample: Sample | None, curves: Acceptability | None) -> Iterator[Block]:
+    if not (sample and curves):
+        return
+    terms, draws = sample.terms, wording.counted(sample.draws, "draw")
+    yield ranked(
+        "PSA means", f"Means of {draws}. An ICER is the ratio of mean increments.", [sample.table], terms
+    )
+    yield _intervals(sample)
+    dots = f"the first {DOTS:,} of {draws}" if sample.draws > DOTS else f"the {draws}"
+    yield Picture(
+        "psa_plane", f"The plane with {dots}, the mean of all, and their 95% ellipse.", cloud(sample)
+    )
+    if len(terms.strategies) == 1:
+        return
+    yield _decision(sample)
+    caption = "Acceptability curves: the share of draws in which each strategy has the greatest net benefit."
+    yield Picture("acceptability", caption, acceptability_curves(curves))
+    caption = "Expected loss: the mean net benefit that is forgone by choosing each strategy."
+    yield Picture("expected_loss", caption, loss_curves(curves))
+    caption = "The expected value of perfect information (EVPI): the most that research could be worth."
+    yield Picture("evpi", caption, evpi_curve(curves))
+    caption = "Convergence: the mean as draws are added, with its 95% Monte Carlo interval."
+    yield Picture("convergence", caption, convergence_curves(sample))
+    columns: Columns = {"wtp": ("Willingness to pay", "money")}
+    frame = curves.ceac_table().assign(loss=curves.loss.ravel())
+    shown = columns | STRATEGY | {"probability": ("Best in", "percent"), "loss": ("Expected loss", "money")}
+    yield table_of("Acceptability", "Acceptability and expected loss.", frame, shown, is_data=True)
+    yield table_of(
+        "EVPI", "EVPI per patient.", curves.evpi_table(), columns | {"evpi": ("EVPI", "money")}, is_data=True
+    )
+
+
+def _intervals(sample: Sample) -> Table:
+    terms, rows = sample.terms, []
+    for n, row in enumerate(sample.table.to_dict("records")):
+        increments = ("incremental_cost", "incremental_qalys", "inmb") if n != terms.comparator else ()
+        for name in ("cost", "qalys", *increments):
+            values = [row[name + part] for part in ("", "_low", "_high", "_mc_error")]
+            texts = [
+                cell_text(v, "money" if wording.is_money(name) else "effect", terms) if v == v else ""
+                for v in values
+            ]
+            rows.append((row["strategy"], wording.measure_label(name, terms), *texts))
+    return Table(
+        "PSA intervals",
+        "The central 95% of the draws, and the Monte Carlo standard error of each mean.",
+        ("Strategy", "Outcome", "Mean", "2.5%", "97.5%", "Monte Carlo error"),
+        ("text", "text", "number", "number", "number", "number"),
+        tuple(rows),
+    )
+
+
+def _decision(sample: Sample) -> Table:
+    terms, net_benefit = sample.terms, sample.net_benefit()
+    frame = sample.table[["strategy"]].assign(
+        best=probability_best(net_benefit), loss=expected_loss(net_benefit)
+    )
+    columns: Columns = {
+        "best": ("Best in", "percent"),
+        "loss": ("Expected loss", "money"),
+        "dominant": ("Dominant", "percent"),
+        "better_and_dearer": ("Better, dearer", "percent"),
+        "worse_and_cheaper": ("Worse, cheaper", "percent"),
+        "dominated": ("Dominated", "percent"),
+    }
+    shares = quadrants(sample)
+    columns |= {"equal": ("Equal", "percent")} if shares["equal"].any() else {}
+    return table_of(
+        "PSA decision",
+        f"The share of draws in which each strategy is best at {wording.threshold(terms)}, and in each quadrant "
+        f"against {terms.strategies[terms.comparator]}.",
+        frame.merge(shares, how="left"),
+        STRATEGY | columns,
+    )

@@ -1,0 +1,37 @@
+"""Changing a copy of a book, leaving every other cell where it was."""
+
+from collections.abc import Mapping, Sequence
+
+from heconomics.sheets.grid import Book, Content, Sheet, key_of, text_of
+from heconomics.sheets.records import Layout, header_row
+
+
+def with_rows(
+    book: Book, layout: Layout, rows: Sequence[Mapping[str, Content]], *, replace: bool = True
+) -> Book:
+    """Add rows, given by column, to a sheet. A missing sheet or column is added too.
+
+    With `replace`, a row whose first column is in the sheet already changes those cells of that row.
+    """
+    first = layout.columns[0]
+    sheet = book.sheet(layout.name)
+    sheet = sheet if sheet and sheet.rows else Sheet.of(layout.name, [[first]])
+    grid, top = [list(row) for row in sheet.rows], header_row(sheet, first)
+    headers = grid[top - 1]
+
+    def column_of(header: str) -> int:
+        if key_of(header) not in (keys := [key_of(text_of(known)) for known in headers]):
+            headers.append(header)
+            return len(keys)
+        return keys.index(key_of(header))
+
+    names = column_of(first)
+    existing = {sheet.cell(n + 1, names + 1).key: grid[n] for n in range(top, len(grid))} if replace else {}
+    for values in rows:
+        if (row := existing.get(key_of(text_of(values[first])))) is None:
+            grid.append(row := [])
+        for header, value in values.items():
+            column = column_of(header)
+            row += [None] * (column + 1 - len(row))
+            row[column] = value
+    return book.with_sheet(Sheet.of(sheet.name, grid))
