@@ -12,7 +12,7 @@ from heconomics.analysis.sweep import Span, Sweep, sweep
 from heconomics.analysis.tables import long_table
 from heconomics.analysis.terms import Terms, is_best
 from heconomics.engines.outcomes import OUTCOMES
-from heconomics.model.arrays import Array
+from heconomics.model.arrays import Array, Value
 from heconomics.model.batch import moving
 from heconomics.model.model import Model
 from heconomics.sheets.problems import ModelError
@@ -35,7 +35,7 @@ class OneWay:
     def table(self) -> pd.DataFrame:
         points = self.values.shape[1]
         measures = dict.fromkeys([*OUTCOMES, "nmb", "inmb", self.measure])
-        columns = {measure: self.swept.values(measure)[:, 0].T for measure in measures}
+        columns: dict[str, Value] = {measure: self.swept.values(measure)[:, 0].T for measure in measures}
         columns["preferred"] = is_best(self.swept.values("nmb")[:, 0]).T
         table = long_table({"point": range(points), "strategy": self.terms.strategies}, columns)
         for column, moved in enumerate(self.spans, start=1):

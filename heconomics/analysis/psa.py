@@ -49,7 +49,7 @@ class Sample:
         """Means, ranked as the base case is: so an ICER is a ratio of means, never a mean of ratios."""
         means = (values.mean(axis=1) for values in (self.cost, self.effect, self.life_years))
         names = ("cost", "qalys", "nmb", "incremental_cost", "incremental_qalys", "inmb")
-        spreads = {}
+        spreads: dict[str, Array] = {}
         for name, values in zip(
             names, (self.cost, self.effect, self.net_benefit(), *self.increments), strict=True
         ):

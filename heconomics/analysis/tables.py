@@ -1,6 +1,7 @@
 """Arrays as long tables."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from heconomics.model.arrays import Value
 
 
-def long_table(axes: Mapping[str, Iterable[object]], columns: Mapping[str, Value]) -> pd.DataFrame:
+def long_table(axes: Mapping[str, Any], columns: Mapping[str, Value]) -> pd.DataFrame:
     """A row for each combination of the axes' labels. The columns are broadcast to those axes."""
     labels = [list(axis) for axis in axes.values()]
     index = pd.MultiIndex.from_product(labels, names=list(axes))

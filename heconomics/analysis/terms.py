@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heconomics.model.arrays import Array, Mask
+from heconomics.model.arrays import Array, Indices, Mask
 from heconomics.model.model import Model
 
 # Results this close, in proportion, differ by rounding alone.
@@ -57,7 +57,7 @@ def is_best(net_benefit: Array) -> Mask:
     return best
 
 
-def preferred(net_benefit: Array) -> Array:
+def preferred(net_benefit: Array) -> Indices:
     """The index of the first best strategy, or -1 where the results are impossible."""
     best = is_best(net_benefit)
     return np.where(best.any(axis=0), best.argmax(axis=0), -1)

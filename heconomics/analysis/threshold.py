@@ -8,6 +8,7 @@ import pandas as pd
 
 from heconomics.analysis.sweep import Span, Sweep, sweep
 from heconomics.analysis.terms import Terms, preferred
+from heconomics.model.arrays import Indices
 from heconomics.model.batch import moving
 from heconomics.model.model import Model
 
@@ -75,7 +76,7 @@ def _sweep(model: Model, spans: Sequence[Span], points: int) -> Sweep:
     return sweep(model, [moving(model, {each.parameter.key: each.grid(points)}) for each in spans])
 
 
-def _changes(choices: np.ndarray) -> list[int]:
+def _changes(choices: Indices) -> list[int]:
     """The points after which the choice changes, between two that are possible."""
     before, after = choices[:-1], choices[1:]
     return [int(n) for n in np.flatnonzero((before != after) & (before >= 0) & (after >= 0))]
@@ -85,7 +86,7 @@ def _part(whole: Span, points: int, n: int) -> Span:
     return Span(whole.parameter, *whole.grid(points)[n : n + 2])
 
 
-def _narrowed(bracket: _Bracket, choices: np.ndarray) -> list[_Bracket]:
+def _narrowed(bracket: _Bracket, choices: Indices) -> list[_Bracket]:
     """Only the first change to each strategy is followed: rounding can make the choice flicker."""
     found, seen = [], {bracket.below}
     for n in _changes(choices):

@@ -102,7 +102,7 @@ def two_way(
 
 
 def threshold(model: Model, parameter: str, *, low: float | None = None, high: float | None = None) -> Result:
-    """Every value in a parameter's range at which the preferred strategy changes. The table is empty if none."""
+    """Every value in the range at which the preferred strategy changes. The table is empty if none."""
     spans = [span(inner(model), parameter, low, high)]
     lines = run_one_way(inner(model), spans, points=POINTS)
     result = thresholds(inner(model), spans, lines.swept)

@@ -42,7 +42,7 @@ class Model:
         return self._model.warnings
 
     def set(self, /, **values: float | str) -> "Model":
-        """A new model with other values for some parameters or settings: `set(c_drug=900, horizon="5 years")`."""
+        """A new model with other parameters or settings, as in `set(c_drug=900, horizon="5 years")`."""
         pairs = [(Cell(name, "set()"), Cell(content_of(v), f"set({name}=...)")) for name, v in values.items()]
         return self._changed(read_changes(pairs, self._model.parameter_names))
 

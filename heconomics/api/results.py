@@ -75,7 +75,7 @@ class BaseCase(Result):
         return self._base.by_subgroup()
 
     def trace(self, strategy: str | None = None) -> Result:
-        """The share in each state at each boundary. With no strategy, the table has all, and the first is drawn."""
+        """The share in each state over time. With no strategy, the table has all, and the first is drawn."""
         n = 0 if strategy is None else self._base.model.strategy_index(strategy)
         table = self._base.trace()
         if strategy is not None:

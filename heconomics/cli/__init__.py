@@ -3,6 +3,7 @@
 Each command imports what it needs when it runs, so that `--help` is instant.
 """
 
+import gc
 from typing import Any
 
 import click
@@ -13,6 +14,8 @@ from heconomics.sheets.problems import ModelError
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        # Imports and figures make many objects that live on; looking them over so often costs a second.
+        gc.set_threshold(100_000, 20, 100)
         try:
             return super().invoke(ctx)
         except ModelError as error:

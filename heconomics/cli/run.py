@@ -50,15 +50,16 @@ def run(
     from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
     from heconomics.report.conclusion import conclusion
     from heconomics.report.output import check_formats, save
-    from heconomics.report.sections.results import base_table
+    from heconomics.report.painter import second_painter
+    from heconomics.report.ranking_tables import base_table
 
     forms = [form for form in words_of(formats) if form != "none"]
     check_formats(forms)
     model = open_model(source, replacements, **settings)
     folder = output_folder(output, model.book.name)
-    with progress_bar():
+    with second_painter(wanted=bool(forms)) as painter, progress_bar():
         analyses = analyse(model, words_of(only))
-        save(analyses, folder, forms)
+        save(analyses, folder, forms, painter)
 
     show_text(f"{model.settings.title}\n", "bold")
     show_table(base_table(analyses), analyses.base.terms)

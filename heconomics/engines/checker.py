@@ -77,7 +77,7 @@ class Checker:
     def chance(self, formula: Formula, scope: Scope, reach: Factors, *, is_rate: bool = False) -> Value:
         """A probability or a rate. A rate may be infinite, for a certain event."""
         value = self._value(formula, scope)
-        if np.min(value) >= 0 and np.max(value) < np.inf:
+        if value.min() >= 0 and value.max() < np.inf:
             return value
         allowed = (value >= -ROUNDING) & (is_rate | np.isfinite(value))
         return np.maximum(self._kept(value, allowed, formula, scope, reach), 0)
@@ -98,7 +98,7 @@ class Checker:
         total = sum((value for value in values if value is not None), np.float64(0))
         has_rest = None in formulas
         least = 1 - ROUNDING if must_be_whole and not has_rest else 0
-        if np.min(total) < least or np.max(total) > 1 + ROUNDING:
+        if total.min() < least or total.max() > 1 + ROUNDING:
             wrong = (total < least) | (total > 1 + ROUNDING)
             values = [None if value is None else np.where(wrong, 0, value) for value in values]
             # A sum that is short only because one of its terms is at fault is not a second fault.
@@ -113,18 +113,18 @@ class Checker:
             )
             total = np.where(wrong, 0, total)
         left = 1 - total
-        if np.min(left) < _DUST:
+        if left.min() < _DUST:
             left = np.where(left < _DUST, 0, left)
         return [left if value is None else value for value in values], np.float64(0) if has_rest else left
 
     def _value(self, formula: Formula, scope: Scope) -> Value:
-        value = scope.value(formula.node)
+        value = np.asarray(scope.value(formula.node))
         if scope.overrun:
             self.warnings += overrun_warnings(formula, scope)
         return value
 
     def _kept(self, value: Value, allowed: Value, formula: Formula, scope: Scope, reach: Factors) -> Value:
-        if np.all(allowed):
+        if allowed.all():
             return value
 
         def describe(index: tuple[int, ...], point: Scope) -> tuple[str, str]:
@@ -142,7 +142,7 @@ class Checker:
         self,
         formulas: Sequence[Formula],
         kind: str,
-        wrong: Mask,
+        wrong: Value,
         scope: Scope,
         reach: Factors,
         describe: Callable[..., tuple[str, str]],

@@ -100,7 +100,7 @@ def _total(charge: Charge, members: Array, before: Array, after: Array, known: d
         if after.any():
             weighed += np.einsum("k,kpb,kpb->pb", after, amount, members[1:])
     else:
-        amount = product(tuple(changing))[..., 0] if changing else 1
+        amount = product(tuple(changing))[..., 0] if changing else np.ones(1)
         by_boundary = np.zeros(members.shape[:2])
         by_boundary[:-1] += before[:, None] * amount
         by_boundary[1:] += after[:, None] * amount

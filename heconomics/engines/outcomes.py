@@ -4,9 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from heconomics.model.arrays import Array
+from heconomics.model.arrays import Array, Indices
 from heconomics.model.structure import LIFE_YEARS, QALYS, Item, Structure
 
 OUTCOMES = ("cost", "qalys", "life_years")
@@ -19,7 +18,7 @@ class Fault:
     # The cells and the kind of fault, by which it is known again in another chunk or strategy.
     identity: tuple[str, str]
     # The members of the batch that have it, in order, and what it is in the first of them.
-    members: NDArray[np.intp]
+    members: Indices
     message: str
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,11 @@ from heconomics.model.arrays import Array, Value
 
 
 def varies_by_cycle(value: Value) -> bool:
-    return np.ndim(value) == 3
+    return getattr(value, "ndim", 0) == 3
 
 
 def varies_in_batch(value: Value) -> bool:
-    return np.ndim(value) > 0 and value.shape[-1] > 1
+    return getattr(value, "ndim", 0) > 0 and value.shape[-1] > 1
 
 
 class _Chances:
@@ -65,7 +66,7 @@ def advance(first: Array, rows: Mapping[str, slice], splits: Mapping[str, list[S
     stages = _stages(rows, splits, cycles)
     targets = np.concatenate([stage.targets for stage in stages])
     edges = len(targets)
-    gather = csr_array((np.ones(edges), (targets, np.arange(edges))), shape=(len(first), edges))
+    gather: Any = csr_array((np.ones(edges), (targets, np.arange(edges))), shape=(len(first), edges))
     flows = np.empty((edges, first.shape[1]))
     flows_by_stage = np.split(flows, np.cumsum([len(stage.targets) for stage in stages[:-1]], dtype=int))
     members, left = np.empty((cycles + 1, *first.shape)), np.empty_like(first)

@@ -11,22 +11,26 @@ from heconomics.model.names import Declaration, Names
 from heconomics.model.parameters import read_parameters
 from heconomics.model.read_structure import read_structure
 from heconomics.model.review import review
-from heconomics.model.settings import SETTINGS, read_settings, setting_named
-from heconomics.model.tables import read_tables
+from heconomics.model.settings import RUN_SETTINGS, SETTINGS, read_settings, setting_named, with_run_settings
+from heconomics.model.tables import Table, read_tables
 from heconomics.sheets.grid import Book, Cell, key_of
 from heconomics.sheets.problems import ModelError, Problems, distinct, suggest
 from heconomics.sheets.records import Record, read_records
 
 
-def build(book: Book, changes: Changes | None = None) -> Model:
+def build(book: Book, changes: Changes | None = None, tables: Mapping[str, Table] | None = None) -> Model:
+    """`tables` are the book's own, where they have been read already."""
     problems = Problems()
-    model = _read(book, changes or Changes(), problems)
+    model = _read(book, changes or Changes(), tables or read_tables(book, problems), problems)
     problems.raise_errors()
     return replace(model, warnings=distinct(problems.warnings))
 
 
 def changed(model: Model, changes: Changes) -> Model:
-    return build(model.book, model.changes.then(changes))
+    combined = model.changes.then(changes)
+    if changes.parameters or not changes.settings.keys() <= RUN_SETTINGS:
+        return build(model.book, combined, model.definitions.tables)
+    return replace(model, changes=combined, settings=with_run_settings(model.settings, changes.settings))
 
 
 def read_changes(pairs: Iterable[tuple[Cell, Cell]], parameters: Collection[str]) -> Changes:
@@ -50,7 +54,7 @@ def read_changes(pairs: Iterable[tuple[Cell, Cell]], parameters: Collection[str]
     return Changes(to_parameters, to_settings)
 
 
-def _read(book: Book, changes: Changes, problems: Problems) -> Model:
+def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: Problems) -> Model:
     if not any(book.sheet(name) for name in LAYOUTS):
         raise ModelError(
             f"{book.name}: this is not a heconomics model. Its sheets are "
@@ -65,7 +69,7 @@ def _read(book: Book, changes: Changes, problems: Problems) -> Model:
         has_states=bool(records["States"]),
         problems=problems,
     )
-    names = Names(_declarations(records, changes), read_tables(book, problems), problems)
+    names = Names(_declarations(records, changes), tables, problems)
     rows = {record["name"].key: record for record in reversed(records["Parameters"])}
     rows = {key: rows[key] for key in names.declared if key in rows}
     earlier_warnings = len(problems.warnings)

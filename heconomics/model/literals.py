@@ -18,6 +18,9 @@ YEARS_IN = {"year": 1.0, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25}
 def read_number(cell: Cell) -> float:
     """A number, a percentage, or arithmetic on numbers such as `23/42`."""
 
+    if re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", cell.text):
+        return float(cell.text)
+
     def fold(node: Node) -> float:
         if isinstance(node, Number):
             return node.value

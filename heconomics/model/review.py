@@ -11,7 +11,7 @@ from heconomics.model.formulas.syntax import Formula, LookUp, Number, walk
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.model import FIRST_CYCLE, Model
 from heconomics.model.names import Names
-from heconomics.model.structure import QALYS, State
+from heconomics.model.structure import QALYS, State, TreeNode
 from heconomics.model.tables import table_name
 from heconomics.sheets.grid import addresses, key_of
 from heconomics.sheets.problems import Problems, nearest
@@ -20,7 +20,7 @@ from heconomics.sheets.problems import Problems, nearest
 def review(model: Model, names: Names, problems: Problems) -> None:
     _sheet_names(model, problems)
     _settings_that_name(model, problems)
-    _shares(model, problems)
+    _shares(model, names, problems)
     _paths_that_end(model, problems)
     if problems.errors:
         # The model cannot be run, so say now what a run would have found.
@@ -61,10 +61,8 @@ def _settings_that_name(model: Model, problems: Problems) -> None:
                         raise cell.error(f"{name} has no range. Give it low and high, or a distribution.")
 
 
-def _shares(model: Model, problems: Problems) -> None:
-    variables = {
-        key for s in (*model.structure.strategies, *model.structure.subgroups) for key in s.variables
-    }
+def _shares(model: Model, names: Names, problems: Problems) -> None:
+    variables = {key for key, declared in names.declared.items() if declared.is_variable}
     for subgroup in model.structure.subgroups:
         needs = model.definitions.needed_by(subgroup.share.names if subgroup.share else ())
         if needs & {"cycle", "state_cycle", *variables}:
@@ -138,7 +136,8 @@ def _unused(model: Model, names: Names, problems: Problems) -> None:
 def _unreachable(model: Model, problems: Problems) -> None:
     structure = model.structure
     reached = set().union(*(structure.reachable(strategy.start) for strategy in structure.strategies))
-    for key, place in (*structure.nodes.items(), *structure.states.items()):
+    places: dict[str, State | TreeNode] = {**structure.nodes, **structure.states}
+    for key, place in places.items():
         if key not in reached:
             problems.warn(place.cell, f'nobody can reach "{place.name}". Add a way in, or delete it.')
     for state in structure.states.values():

@@ -135,6 +135,8 @@ SETTINGS = {
     "two-way": Setting(_pair, "Two parameters to map, as in p_a, p_b. May be repeated.", repeats=True),
     "multi-way": Setting(_names, "Parameters to move together. May be repeated.", repeats=True),
 }
+# Nothing else in a model depends on these, so it need not be read again when they are replaced.
+RUN_SETTINGS = frozenset({"draws", "seed", "patients", "willingness to pay"})
 
 
 def _field(name: str) -> str:
@@ -153,14 +155,14 @@ def read_settings(
     cells = _given_cells(records, problems)
     length_as_written = cells.get("cycle length", (Cell("6 months", ""),))[0]
     cells |= {name: (cell,) for name, cell in replaced.items()}
-    values = {}
+    values: dict[str, Any] = {"title": title}
     for name, given in cells.items():
         if name == "format":
             _format(given[0])  # Raised at once: nothing else that we might say of a newer model is reliable.
         with problems.collecting():
             read = tuple(SETTINGS[name].read(cell) for cell in given)
             values[_field(name)] = read if SETTINGS[name].repeats else read[0]
-    settings = Settings(**{"title": title, **values}, cells=cells)
+    settings = Settings(**values, cells=cells)
     if settings.effects == "lower is better" and "effect name" not in cells:
         settings = replace(settings, effect_name="DALYs")
     if "cycle length" in replaced and read_duration(length_as_written).years != settings.years_a_cycle:
@@ -177,6 +179,11 @@ def read_settings(
             settings = replace(settings, cycles=_count_cycles(settings))
         _require_discount_rates(settings, problems)
     return settings
+
+
+def with_run_settings(settings: Settings, replaced: Mapping[str, Cell]) -> Settings:
+    values = {_field(name): SETTINGS[name].read(cell) for name, cell in replaced.items()}
+    return replace(settings, **values, cells={**settings.cells, **{n: (c,) for n, c in replaced.items()}})
 
 
 def _given_cells(records: list[Record], problems: Problems) -> dict[str, tuple[Cell, ...]]:

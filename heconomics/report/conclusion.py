@@ -90,9 +90,9 @@ def _certainty(sample: Sample, base: pd.DataFrame) -> list[str]:
     terms, net_benefit, best = sample.terms, sample.net_benefit(), best_of(sample.table)
     chances = pd.Series(probability_best(net_benefit), terms.strategies)
     text = (
-        f"Allowing for uncertainty, {listed(best)} {'has' if len(best) == 1 else 'have'} the greatest mean net "
-        f"benefit, and {'is' if len(best) == 1 else 'are'} best in {wording.percent(chances[best].sum())} of "
-        f"{wording.counted(sample.draws, 'draw')}."
+        f"Allowing for uncertainty, {listed(best)} {'has' if len(best) == 1 else 'have'} the greatest mean "
+        f"net benefit, and {'is' if len(best) == 1 else 'are'} best in "
+        f"{wording.percent(chances[best].sum())} of {wording.counted(sample.draws, 'draw')}."
     )
     if chances.max() > chances[best].sum():
         text += (
@@ -102,8 +102,8 @@ def _certainty(sample: Sample, base: pd.DataFrame) -> list[str]:
     sentences = [f"{text} Removing all uncertainty would be worth {evpi} per patient."]
     if best != best_of(base):
         sentences.append(
-            f"The base case disagrees: it favours {listed(best_of(base))}. The recommendation follows the mean "
-            "over the draws, which is the expected result."
+            f"The base case disagrees: it favours {listed(best_of(base))}. The recommendation follows the "
+            "mean over the draws, which is the expected result."
         )
     return sentences
 
@@ -119,10 +119,9 @@ def threshold_summary(result: Thresholds) -> str:
     changes = []
     for row in rows[:_MOST_NAMED]:
         side = "above" if row["threshold"] >= row["value"] else "below"
-        changes.append(
-            f'to {row[f"preferred_{side}"]} if "{row["label"]}" is {side} {wording.number(row["threshold"])} '
-            f"(it is {wording.number(row['value'])})"
-        )
+        strategy = row[f"preferred_{side}"]
+        threshold, value = wording.number(row["threshold"]), wording.number(row["value"])
+        changes.append(f'to {strategy} if "{row["label"]}" is {side} {threshold} (it is {value})')
     if len(rows) > _MOST_NAMED:
         changes.append(f"and at {wording.counted(len(rows) - _MOST_NAMED, 'more threshold')}")
     return f"The base case's choice changes {'; '.join(changes)}."
@@ -137,7 +136,8 @@ def _scenario_summary(result: Scenarios) -> str:
         )
     named = "; ".join(f'"{name}" favours {listed(best)}' for name, best in differing[:_MOST_NAMED])
     more = "; and others" if differing[_MOST_NAMED:] else ""
-    return f"The choice differs in {len(differing)} of {wording.counted(len(others), 'scenario')}: {named}{more}."
+    count = wording.counted(len(others), "scenario")
+    return f"The choice differs in {len(differing)} of {count}: {named}{more}."
 
 
 def verdicts(table: pd.DataFrame) -> list[float | str]:

@@ -1,5 +1,7 @@
 """The results for other programs: results.json and the CSV tables."""
 
+import csv
+import io
 import json
 from importlib.metadata import version
 from typing import Any
@@ -10,15 +12,17 @@ from heconomics.analysis.acceptability import Acceptability
 from heconomics.analysis.psa import Sample, convergence, quadrants
 from heconomics.analysis.run import Analyses
 from heconomics.report.conclusion import conclusion
-from heconomics.report.sections.sensitivity import numbered
+from heconomics.report.document import numbered
 from heconomics.sheets.csv_files import encode_csv
+from heconomics.sheets.frames import plain_rows
 
 RESULTS_FORMAT = 1
+_ROWS_AT_ONCE = 10_000
 
 
 def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     """Rows for strict JSON, in which what is missing is null."""
-    return table.astype(object).where(table.notna(), None).to_dict("records")
+    return [dict(zip(table.columns, row, strict=True)) for row in plain_rows(table)]
 
 
 def results_of(analyses: Analyses) -> dict[str, Any]:
@@ -82,5 +86,15 @@ def psa_tables(sample: Sample, curves: Acceptability) -> dict[str, pd.DataFrame]
 def data_files(results: dict[str, Any], tables: dict[str, pd.DataFrame]) -> dict[str, bytes]:
     files = {"results.json": json.dumps(results, indent=1, allow_nan=False).encode()}
     for name, table in tables.items():
-        files[f"tables/{name}.csv"] = encode_csv(table.to_csv(index=False, lineterminator="\n"))
+        files[f"tables/{name}.csv"] = _csv(table)
     return files
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    """Faster than pandas' own writer, which matters for the draws."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(table.columns)
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        writer.writerows(plain_rows(table[start : start + _ROWS_AT_ONCE]))
+    return encode_csv(text.getvalue())

@@ -1,16 +1,21 @@
 """What a report is made of. Every form of the report is written from these, so the forms cannot disagree."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
 from heconomics.analysis.terms import Terms
 from heconomics.report import wording
-from heconomics.report.figures.chart import Chart
+from heconomics.sheets.frames import plain_rows
+
+if TYPE_CHECKING:
+    from heconomics.report.figures.chart import Chart
 
 Kind = Literal["text", "money", "effect", "percent", "number"]
+# For each column of a frame that is shown, its header and its kind.
+Columns = dict[str, tuple[str, Kind]]
 
 
 @dataclass(frozen=True)
@@ -42,13 +47,11 @@ def table_of(
     name: str,
     caption: str,
     frame: pd.DataFrame,
-    columns: Mapping[str, tuple[str, Kind]],
+    columns: Columns,
     *,
     is_data: bool = False,
 ) -> Table:
-    """`columns` gives the header and the kind of each of the frame's columns that is shown."""
-    shown = frame[list(columns)]
-    rows = tuple(map(tuple, shown.astype(object).where(shown.notna(), None).to_numpy().tolist()))
+    rows = tuple(map(tuple, plain_rows(frame[list(columns)])))
     headers, kinds = zip(*columns.values(), strict=True)
     return Table(name, caption, headers, kinds, rows, is_data)
 
@@ -58,7 +61,7 @@ class Picture:
     # The name of its files.
     name: str
     caption: str
-    chart: Chart
+    chart: "Chart"
 
 
 Block = Paragraph | Bullets | Table | Picture
@@ -80,6 +83,10 @@ class Document:
     def blocks(self) -> Iterator[Block]:
         return (block for section in self.sections for block in section.blocks)
 
+    @property
+    def pictures(self) -> list[Picture]:
+        return [block for block in self.blocks if isinstance(block, Picture)]
+
 
 def cell_text(value: Any, kind: Kind, terms: Terms) -> str:
     if value is None or isinstance(value, str) or kind == "text":
@@ -89,3 +96,8 @@ def cell_text(value: Any, kind: Kind, terms: Terms) -> str:
     if kind == "percent":
         return wording.percent(value, 1)
     return wording.effect(value) if kind == "effect" else wording.number(value)
+
+
+def numbered(name: str, n: int) -> str:
+    """The name of the nth of several files, counted from 0; the first has no number."""
+    return f"{name}_{n + 1}" if n else name

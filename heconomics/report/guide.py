@@ -15,8 +15,8 @@ _STEPS = {
 _FORMULAS = {
     "Writing one": "As in Excel, but with parameters' names and no leading =, as in c_drug * 2 or "
     "IF(age >= 70, p_old, p_young).",
-    "Time": "cycle, time (in years), age (from a parameter start_age), cycle_length, and state_cycle, which is 1 "
-    "on arrival in a state.",
+    "Time": "cycle, time (in years), age (from a parameter start_age), cycle_length, and state_cycle, "
+    "which is 1 on arrival in a state.",
     "Conversions": "rate_to_prob(rate), prob_to_rate(p, years), per_cycle(p, years), apply_hr(p, hr), "
     "apply_or(p, odds_ratio).",
     "Cost categories": 'Repeat a cost column with a category after a colon, as in "cost: drugs".',

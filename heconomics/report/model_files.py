@@ -32,7 +32,7 @@ def save_model(book: Book, target: Path, *, force: bool = False) -> None:
         p.name for p in target.glob("*") if p.suffix.lower() == ".csv" and p.name not in files
     ):
         raise ModelError(
-            f"{target}: {', '.join(strays)} would become part of this model. Move them, or choose another folder."
+            f"{target}: {', '.join(strays)} would become part of this model. Choose another folder."
         )
     save_files(target, files)
 

@@ -54,7 +54,7 @@ def write_model_workbook(book: Book) -> bytes:
         for sheet in sorted(book.sheets, key=lambda sheet: order.get(key_of(sheet.name), len(order))):
             if len(sheet.name) > 31 or re.search(r"[][:*?/\\]|^'|'$", sheet.name):
                 raise ModelError(
-                    f"{sheet.name}: Excel allows a sheet's name 31 characters, and none of []:*?/\\. Rename it."
+                    f"{sheet.name}: a sheet's name has up to 31 characters, and none of []:*?/\\. Rename it."
                 )
             _write_sheet(workbook, sheet, layouts.get(key_of(sheet.name)))
     return content.getvalue()

@@ -47,7 +47,7 @@ def _table(workbook: Any, table: Table, document: Document) -> None:
     sheet = workbook.add_worksheet(table.name)
     symbol = wording.currency_symbol(document.terms.currency).replace('"', "")
     money = f'"{symbol}"#,##0' if symbol else "#,##0"
-    styles = {
+    styles: dict[str, dict[str, Any]] = {
         "text": {"text_wrap": True},
         "money": {"num_format": money, "align": "right"},
         "effect": {"num_format": "#,##0.000", "align": "right"},

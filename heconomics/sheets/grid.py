@@ -4,12 +4,14 @@ import datetime
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from heconomics.sheets.problems import ModelError
 
 Content = str | float | datetime.date | datetime.time | datetime.timedelta | None
 
 
+@lru_cache(maxsize=16_384)
 def key_of(text: str) -> str:
     """The form in which names are compared: letter case and spacing do not count."""
     return " ".join(unicodedata.normalize("NFC", text).split()).casefold()

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from heconomics.sheets.csv_files import read_csv_folder
+from heconomics.sheets.frames import plain_rows
 from heconomics.sheets.grid import Book, Content, Sheet, key_of
 from heconomics.sheets.problems import ModelError
 
@@ -37,7 +38,7 @@ def book_of_frames(frames: Mapping[str, "pd.DataFrame"], name: str = "model") ->
     sheets = []
     for title, frame in frames.items():
         flat = frame.reset_index() if any(frame.index.names) else frame
-        rows = [list(flat.columns), *flat.astype(object).where(flat.notna(), None).to_numpy().tolist()]
+        rows = [list(flat.columns), *plain_rows(flat)]
         sheets.append(Sheet.of(title, ([content_of(value) for value in row] for row in rows)))
     return _checked(Book(name, tuple(sheets)))
 

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -17,6 +18,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
+from PIL import Image
 
 from heconomics.analysis.terms import Terms
 from heconomics.report import wording
@@ -28,9 +30,14 @@ _MARKERS = "osD^vPX*<>"
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
 FONT_SIZE = 9.0
 _STYLE: dict[Any, Any] = {
-    "font.family": "DejaVu Sans",
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    # Text stays text in an SVG, for a journal to edit and for scripts that our font lacks.
+    "svg.fonttype": "none",
     "font.size": FONT_SIZE,
     "text.color": INK,
+    # Hinting is for screens of low resolution, and is slow.
+    "text.hinting": "no_hinting",
     # A user's "$5 to $10" is not mathematics.
     "text.parse_math": False,
     "axes.edgecolor": GREY,
@@ -90,13 +97,16 @@ class Chart:
         """The figure as "svg" and as "png"."""
         with styled():
             figure = Figure(dpi=DPI)
-            FigureCanvasAgg(figure)
+            canvas: Any = FigureCanvasAgg(figure)
             self._fill(figure)
             # A very large diagram is drawn more coarsely, to stay within what a PNG can hold.
             dpi = min(DPI, 6000 / max(figure.get_size_inches()))
             svg, png = io.BytesIO(), io.BytesIO()
             figure.savefig(svg, format="svg", dpi=dpi, metadata={"Date": None})
-            figure.savefig(png, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+            figure.set_dpi(dpi)
+            canvas.draw()
+        pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        pixels.save(png, "png", dpi=(dpi, dpi), compress_level=1)
         return {"svg": svg.getvalue(), "png": png.getvalue()}
 
 
@@ -137,7 +147,7 @@ def label_axis(axis: Axis, label: str, terms: Terms | None = None) -> None:
         return f"{'−' if value < 0 else ''}{symbol}{abs(round(value, 12)):,.10g}"
 
     axis.set_label_text(wrapped(wording.in_currency(label, terms) if terms else label, 60))
-    axis.set_major_locator(MaxNLocator(5 if terms else 6, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_locator(MaxNLocator(6 if axis is axis.axes.xaxis else 8, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(tick))
 
 

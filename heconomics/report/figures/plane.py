@@ -96,7 +96,8 @@ def ellipse(x: Array, y: Array) -> Array:
     angles = np.linspace(0, 2 * np.pi, 181)
     radii = np.sqrt(-2 * np.log(0.05) * np.maximum(variances, 0))
     outline: Array = (directions * radii) @ np.array([np.cos(angles), np.sin(angles)])
-    return outline + np.array([[x.mean()], [y.mean()]])
+    outline += [[x.mean()], [y.mean()]]
+    return outline
 
 
 def _threshold_line(ax: Axes, through: tuple[float, float], terms: Terms) -> tuple[Artist, str]:

@@ -1,6 +1,7 @@
 """The state diagram. Positions are in inches."""
 
 from itertools import pairwise
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
@@ -79,7 +80,8 @@ def _graph(structure: Structure) -> tuple[list[str], set[tuple[int, int]], str]:
     }
     note = "Those who take no arrow stay where they are."
     if common:
-        note += f" Not drawn: {wording.listed([states[key].name for key in common])}, which every living state leads to."
+        names = wording.listed([states[key].name for key in common])
+        note += f" Not drawn: {names}, which every living state leads to."
     return keys, edges, note
 
 
@@ -93,7 +95,8 @@ def _port(layers: Layers, node: int, towards: int, widths: list[float]) -> float
 
 def _curve(x: list[float], y: list[float], height: float) -> Path:
     """Straight down through each layer, and bending only between them."""
-    points, codes = [], []
+    points: list[tuple[float, float]] = []
+    codes: list[Any] = []
     for (x0, y0), (x1, y1) in pairwise(zip(x, y, strict=True)):
         start, stop = y0 + height / 2, y1 - height / 2
         middle = (start + stop) / 2

@@ -61,9 +61,9 @@ def two_way_map(result: TwoWay) -> Chart:
         terms, first, second = result.terms, result.first, result.second
         choice = preferred(_finer(result.net_benefit))
         tints = 0.55 + 0.45 * to_rgba_array([colour(n) for n in range(len(terms.strategies))])
-        picture = np.vstack([tints, np.zeros(4)])[choice.T]
+        picture = (255 * np.vstack([tints, np.zeros(4)])).astype(np.uint8)[choice.T]
         extent = (first.low, first.high, second.low, second.high)
-        ax.imshow(picture, origin="lower", extent=extent, aspect="auto", interpolation="nearest")
+        ax.imshow(picture, origin="lower", extent=extent, aspect="auto", interpolation="none")
         entries: list[tuple[Artist, str]] = [
             (Patch(facecolor=tints[n], edgecolor=GREY, lw=0.5), f"{name} is preferred")
             for n, name in enumerate(terms.strategies)

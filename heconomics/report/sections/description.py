@@ -35,8 +35,9 @@ def _settings(model: Model) -> tuple[tuple[str, str], ...]:
         "Price year": settings.price_year,
     }
     if model.structure.states:
+        cycles = wording.counted(settings.cycles, "cycle")
         rows |= {
-            "Horizon": f"{settings.horizon}: {wording.counted(settings.cycles, 'cycle')} of {settings.cycle_length}",
+            "Horizon": f"{settings.horizon}: {cycles} of {settings.cycle_length}",
             "Counting": settings.counting,
             "Discount rate for costs": f"{100 * settings.discount_costs:.6g}% a year",
             "Discount rate for effects": f"{100 * settings.discount_effects:.6g}% a year",

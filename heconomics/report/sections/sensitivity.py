@@ -6,11 +6,11 @@ from heconomics.analysis.run import Analyses
 from heconomics.analysis.tornado import Tornado
 from heconomics.report import wording
 from heconomics.report.conclusion import threshold_summary
-from heconomics.report.document import Block, Paragraph, Picture, table_of
+from heconomics.report.document import Block, Columns, Kind, Paragraph, Picture, numbered, table_of
 from heconomics.report.figures.scenarios import scenario_dots
 from heconomics.report.figures.sweeps import one_way_lines, two_way_map
 from heconomics.report.figures.tornado import BARS, tornado_diagram
-from heconomics.report.sections.results import STRATEGY, Columns, ranked
+from heconomics.report.ranking_tables import STRATEGY, ranked
 
 _RANGE: Columns = {
     "label": ("Parameter", "text"),
@@ -18,11 +18,6 @@ _RANGE: Columns = {
     "low": ("Low", "number"),
     "high": ("High", "number"),
 }
-
-
-def numbered(name: str, n: int) -> str:
-    """The name of the nth of several files, counted from 0; the first has no number."""
-    return f"{name}_{n + 1}" if n else name
 
 
 def sensitivity_section(analyses: Analyses) -> Iterator[Block]:
@@ -54,12 +49,12 @@ def _tornado(result: Tornado) -> Iterator[Block]:
     shown = f"The {BARS} parameters that matter most, of {count}" if count > BARS else "The parameters"
     yield Picture(
         "tornado",
-        f"{shown}, each moved alone across its range. The figures at a bar's ends are the parameter's values.",
+        f"{shown}, each moved alone across its range. A bar's ends are labelled with the parameter's values.",
         tornado_diagram(result),
     )
     label = wording.measure_label(measure, result.terms)
-    kind = "money" if wording.is_money(measure) else "effect"
-    ends: Columns = {f"{measure}_{end}": (f"{label} at {end}", kind) for end in ("low", "high")}  # type: ignore[misc]
+    kind: Kind = "money" if wording.is_money(measure) else "effect"
+    ends: Columns = {f"{measure}_{end}": (f"{label} at {end}", kind) for end in ("low", "high")}
     yield table_of("Tornado", "Every one-way range.", result.table, STRATEGY | _RANGE | ends, is_data=True)
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from heconomics.analysis.acceptability import Acceptability, expected_loss, probability_best
 from heconomics.analysis.psa import Sample, quadrants
 from heconomics.report import wording
-from heconomics.report.document import Block, Picture, Table, cell_text, table_of
+from heconomics.report.document import Block, Columns, Picture, Table, cell_text, table_of
 from heconomics.report.figures.curves import acceptability_curves, convergence_curves, evpi_curve, loss_curves
 from heconomics.report.figures.plane import DOTS, cloud
-from heconomics.report.sections.results import STRATEGY, Columns, ranked
+from heconomics.report.ranking_tables import STRATEGY, ranked
 
 
 def psa_section(sample: Sample | None, curves: Acceptability | None) -> Iterator[Block]:
@@ -36,7 +36,8 @@ def psa_section(sample: Sample | None, curves: Acceptability | None) -> Iterator
     yield Picture("convergence", caption, convergence_curves(sample))
     columns: Columns = {"wtp": ("Willingness to pay", "money")}
     frame = curves.ceac_table().assign(loss=curves.loss.ravel())
-    shown = columns | STRATEGY | {"probability": ("Best in", "percent"), "loss": ("Expected loss", "money")}
+    shown: Columns = {"probability": ("Best in", "percent"), "loss": ("Expected loss", "money")}
+    shown = columns | STRATEGY | shown
     yield table_of("Acceptability", "Acceptability and expected loss.", frame, shown, is_data=True)
     yield table_of(
         "EVPI", "EVPI per patient.", curves.evpi_table(), columns | {"evpi": ("EVPI", "money")}, is_data=True
@@ -80,8 +81,8 @@ def _decision(sample: Sample) -> Table:
     columns |= {"equal": ("Equal", "percent")} if shares["equal"].any() else {}
     return table_of(
         "PSA decision",
-        f"The share of draws in which each strategy is best at {wording.threshold(terms)}, and in each quadrant "
-        f"against {terms.strategies[terms.comparator]}.",
+        f"The share of draws in which each strategy is best at {wording.threshold(terms)}, and in each "
+        f"quadrant against {terms.strategies[terms.comparator]}.",
         frame.merge(shares, how="left"),
         STRATEGY | columns,
     )

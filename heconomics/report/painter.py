@@ -1,0 +1,62 @@
+"""Drawing figures on a second core, since drawing is half the time of a run."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+import cloudpickle
+
+from heconomics.engines.work import current
+
+if TYPE_CHECKING:
+    from heconomics.report.figures.chart import Chart
+
+
+@contextmanager
+def second_painter(*, wanted: bool) -> Iterator[Executor | None]:
+    """A process that loads matplotlib while the analyses run; None if it would not help, or cannot start."""
+    painter = None
+    if wanted and (os.cpu_count() or 1) > 1:
+        with suppress(OSError, NotImplementedError):
+            pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), initializer=_warm_up)
+            pool.submit(int)
+            painter = pool
+    try:
+        yield painter
+    finally:
+        if painter:
+            painter.shutdown(cancel_futures=True)
+
+
+def _warm_up() -> None:
+    # Ctrl-C is for the main process, which then stops this one.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    import heconomics.report.content  # noqa: F401
+
+
+def _paint(pickled: bytes) -> dict[str, bytes]:
+    chart: Chart = pickle.loads(pickled)
+    return chart.pictures
+
+
+@contextmanager
+def painting(charts: Sequence["Chart"], painter: Executor | None) -> Iterator[None]:
+    """After the block, every chart has its pictures.
+
+    The painter starts from the last chart at once; after the block, this process starts from the first.
+    """
+    jobs: dict[Chart, Future[dict[str, bytes]]] = {}
+    if painter:
+        with suppress(RuntimeError):  # The painter has died: everything is drawn here.
+            jobs = {chart: painter.submit(_paint, cloudpickle.dumps(chart)) for chart in reversed(charts)}
+    yield
+    for done, chart in enumerate(charts):
+        current().progress("Figures", done, len(charts))
+        job = jobs.get(chart)
+        painted = job and not job.cancel() and not job.exception()
+        vars(chart)["pictures"] = job.result() if job and painted else chart.pictures

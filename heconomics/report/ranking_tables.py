@@ -1,0 +1,49 @@
+"""The tables that rank strategies."""
+
+import pandas as pd
+
+from heconomics.analysis.run import Analyses
+from heconomics.analysis.terms import Terms
+from heconomics.report.conclusion import verdicts
+from heconomics.report.document import Columns, Table, table_of
+
+STRATEGY: Columns = {"strategy": ("Strategy", "text")}
+
+
+def outcome_columns(terms: Terms, *, undiscounted: bool = False) -> Columns:
+    prefix, suffix = ("undiscounted_", ", undiscounted") if undiscounted else ("", "")
+    return {
+        f"{prefix}cost": (f"Cost{suffix}", "money"),
+        f"{prefix}qalys": (f"{terms.effect_name}{suffix}", "effect"),
+        f"{prefix}life_years": (f"Life-years{suffix}", "effect"),
+    }
+
+
+def ranked(
+    name: str, caption: str, tables: list[pd.DataFrame], terms: Terms, by: Columns | None = None
+) -> Table:
+    """One or more rankings of the strategies, which the columns `by` tell apart."""
+    frame = pd.concat([table.assign(verdict=pd.array(verdicts(table), dtype=object)) for table in tables])
+    columns = (by or {}) | STRATEGY | outcome_columns(terms)
+    if by or frame["life_years"].isna().all():
+        del columns["life_years"]
+    if len(terms.strategies) > 1:
+        columns |= {
+            "incremental_cost": ("Incremental cost", "money"),
+            "incremental_qalys": (f"Incremental {terms.effect_name}", "effect"),
+            "verdict": ("ICER", "money"),
+        }
+    columns |= {} if by else {"nmb": ("NMB", "money")}
+    columns |= {"inmb": ("Incremental NMB", "money")} if len(terms.strategies) > 1 else {}
+    return table_of(name, caption, frame, columns)
+
+
+def base_table(analyses: Analyses) -> Table:
+    terms = analyses.base.terms
+    caption = "Base case, per patient, discounted. NMB is net monetary benefit."
+    if len(terms.strategies) > 1:
+        caption += (
+            f" Increments are against {terms.strategies[terms.comparator]}; an ICER is against the next "
+            "cheaper strategy on the frontier."
+        )
+    return ranked("Base case", caption, [analyses.base.table], terms)

@@ -1,0 +1,12 @@
+"""DataFrames as plain rows."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def plain_rows(frame: "pd.DataFrame") -> list[list[Any]]:
+    """Python's own values, with None for what is missing."""
+    rows: list[list[Any]] = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return rows
