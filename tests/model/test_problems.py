@@ -1,0 +1,118 @@
+import pytest
+
+import heconomics as he
+from tests.models import model, refusal, result, sheets
+
+GOOD = {
+    "parameters": "name|value\np_relapse|0.1",
+    "states": "state|utility|dead\nA|1\nB|0.5\nDead||yes",
+    "transitions": "from|to|probability\nA|B|p_relapse\n*|Dead|0.1",
+}
+MOVES = "from|to|probability|rate\nA|B|p_relapse\n"
+
+
+def test_every_problem_is_reported_at_once():
+    with pytest.raises(he.ModelError) as caught:
+        model(
+            {"discount costs": 3.5},
+            parameters="name|value|SD|distribution\np_relapse|0.5|0.6|beta",
+            states="state|utility|dead\nA|1\nB\nDead||yes",
+            transitions="from|to|probability\nA|B|p_relaps\nA|Ded|0.1\nB|A|0.7\nB|Dead|0.7",
+        )
+    cells = [
+        "Parameters!D2",
+        "Settings!B4",
+        "States!B3",
+        "Transitions!B3",
+        "Transitions!C2",
+        "Transitions!C4, C5",
+    ]
+    assert sorted(problem.partition(":")[0] for problem in caught.value.problems) == cells
+    assert 'Transitions!C2: unknown name "p_relaps". Did you mean "p_relapse"?' in caught.value.problems
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({"settings": {"discount costs": 3.5}}, "Did you mean 3.5%?"),
+        ({"settings": {"discount effects": ""}}, '"discount effects" is required'),
+        ({"settings": {"horizon": ""}}, "there is no horizon"),
+        ({"settings": {"horizon": 30}}, 'Settings!B3: "30" is not a length of time'),
+        (
+            {"settings": {"horizn": "1 year"}},
+            'Settings!A6: unknown setting "horizn". Did you mean "horizon"?',
+        ),
+        ({"settings": {"format": 2}}, "Install a newer"),
+        ({"settings": {"comparator": "Onli"}}, 'Did you mean "Only"?'),
+        ({"settings": {"two-way": "p_relapse, p_other"}}, "Settings!B6"),
+        ({"settings": {"counting": "middle"}}, "not one of the choices"),
+        ({"parameters": "name|value\np_relapse|a\na|b\nb|a + 1"}, "in a circle"),
+        ({"parameters": "name|value\np_relapse|0.1\nP_Relapse|0.2"}, "Parameters!A3"),
+        ({"parameters": "name|value\np_relapse"}, "Parameters!B2: this is blank"),
+        ({"parameters": "name|valeu\np_relapse|0.1"}, 'Parameters!B1: unknown column "valeu"'),
+        ({"parameters": "name|value|\np_relapse|0.1|7"}, "Parameters!C2"),
+        ({"parameters": "name|value\np_relapse|0.1\nage|60"}, '"start_age"'),
+        ({"parameters": "name|value|low|high\np_relapse|0.1|0.3|0.05"}, "low (0.3) is above high (0.05)"),
+        ({"strategies": "strategy|start|p_relapse\nOnly|A|1"}, "also defined at Parameters!A2"),
+        (
+            {"strategies": "strategy|start|p\nOnly|A|p_relaps", "transitions": MOVES + "B|A|p"},
+            "Strategies!C2",
+        ),
+        ({"states": "state|utility\nA|1\nB|1\nDead"}, "States!B4"),
+        ({"transitions": MOVES + "B|A"}, "neither a probability nor a rate"),
+        ({"transitions": MOVES + "B|A|0.1|0.1"}, "both a probability and a rate"),
+        ({"transitions": MOVES + "A|Dead||0.1"}, "mixes probabilities and rates"),
+        ({"transitions": MOVES + "*|B|0.1"}, "Transitions!C2, C3: the move"),
+        ({"transitions": MOVES + "Dead|A|0.1"}, "nobody leaves"),
+        ({"transitions": MOVES + "B|A|rest\nB|Dead|rest"}, 'only one of these can be "rest"'),
+        ({"transitions": MOVES + "B|N|0.1", "tree": "node|go to\nN"}, "would vanish"),
+        ({"tree": "node|go to\nN|M\nM|N"}, "the tree goes in a circle"),
+        ({"tree": "node|go to\nA|B"}, "also a state"),
+        ({"scenarios": "scenario|name|value\nS|p_relaps|1"}, "Scenarios!B2"),
+        ({"table_t": "k|v\n1|2\n1|3"}, "Table t!A3"),
+        ({"table_t": "k|v\n1|2\n2"}, "Table t!B3"),
+    ],
+)
+def test_a_fault_is_refused_and_named(change, expected):
+    assert expected in refusal(lambda: model(**GOOD | change))
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({"parameters": "name|value\np_relapse|0.1\nspare|1"}, "Parameters!A3: spare is not used"),
+        ({"states": GOOD["states"] + "\nC|1"}, 'States!A5: nobody can reach "C"'),
+        ({"scenaros": "a\n1"}, 'Did you mean "Scenarios"?'),
+        ({"parameters": "name|value|low|high\np_relapse|0.1|0.2|0.3"}, "leaves out its value"),
+        ({"parameters": "name|value|SD\np_relapse|0.1|0.02"}, "an SD but no distribution"),
+        (
+            {"parameters": "name|value|distribution\np_relapse|0.1|beta(90, 10)"},
+            "the mean of this distribution",
+        ),
+        ({"parameters": "name|value|low|high|distribution\np_relapse|0.1|0.09|0.3|beta"}, "95% interval"),
+        ({"states": "state|utility|dead\nA|85\nB|0.5\nDead||yes"}, "above 1"),
+        ({"states": "state|utility|dead|cost\nA|1\nB|0.5\nDead||yes|9"}, "the dead earn this"),
+    ],
+)
+def test_what_is_probably_not_meant_earns_one_warning(change, expected):
+    with pytest.warns(he.ModelWarning):
+        (warning,) = model(**GOOD | change).warnings
+    assert expected in warning
+
+
+def test_a_sound_model_with_a_sheet_of_the_users_own_earns_no_warning():
+    assert he.check(model(**GOOD, workings="anything|at all\n1|2")) == ()
+
+
+def test_case_and_surrounding_spaces_do_not_count():
+    frames = {
+        f" {name.upper()} ": frame.map(lambda v: f" {v} ".upper()).rename(columns=lambda c: f"{c.upper()} ")
+        for name, frame in sheets(**GOOD).items()
+    }
+    # Half-cycle weights on (A, B) = (1, 0), (0.8, 0.1) and (0.64, 0.17).
+    assert result(he.load(frames), "qalys") == pytest.approx(0.5 + 0.85 + 0.725 / 2)
+
+
+def test_check_finds_what_shows_only_in_a_scenario():
+    built = model(**GOOD, scenarios="scenario|name|value\nWorst|p_relapse|0.95")
+    assert 'In the scenario "Worst"' in refusal(lambda: he.check(built))

@@ -1,0 +1,29 @@
+import pytest
+
+from heconomics.model.build import build
+from heconomics.model.sources import open_study, study_names
+from tests.models import PROJECT, command
+
+
+@pytest.mark.parametrize("name", study_names())
+def test_the_workbook_in_inputs_equals_its_study(name, tmp_path):
+    """To mend: heconomics convert NAME inputs/NAME.xlsx --force"""
+    command("convert", name, tmp_path / "fresh.xlsx")
+    for label, source in (
+        ("fresh", tmp_path / "fresh.xlsx"),
+        ("shipped", PROJECT / "inputs" / f"{name}.xlsx"),
+    ):
+        assert command("convert", source, tmp_path / label).exit_code == 0
+    fresh, shipped = (
+        {p.name: p.read_bytes() for p in (tmp_path / label).iterdir()} for label in ("fresh", "shipped")
+    )
+    assert shipped == fresh
+
+
+@pytest.mark.parametrize("name", study_names())
+def test_every_input_has_a_label_and_says_where_it_comes_from(name):
+    model = build(open_study(name))
+    for key, parameter in model.parameters.items():
+        assert parameter.label != parameter.name
+        is_derived = bool(model.definitions.formulas[key].names)
+        assert is_derived or parameter.source.startswith(("Published", "Fitted", "Assumed"))
