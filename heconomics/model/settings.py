@@ -43,7 +43,6 @@ class Settings:
     willingness_to_pay: float = 50_000.0
     comparator: str = ""
     engine: str = ENGINES[0]
-    patients: int = 10_000
     draws: int = 10_000
     seed: int = 1
     # Each row of these is one analysis: the names of its parameters.
@@ -129,14 +128,13 @@ SETTINGS = {
     "willingness to pay": Setting(_willingness_to_pay, "For one unit of effect; 50000 by default."),
     "comparator": Setting(_text, "The strategy that others are set against; the first by default."),
     "engine": _choice(ENGINES, "How the model is run."),
-    "patients": Setting(lambda cell: read_whole_number(cell, 2, 10**9), "Patients in a microsimulation."),
     "draws": Setting(lambda cell: read_whole_number(cell, 1, limits.DRAWS), "Draws in the PSA."),
     "seed": Setting(lambda cell: read_whole_number(cell, 0, 2**53), "The same seed gives the same draws."),
     "two-way": Setting(_pair, "Two parameters to map, as in p_a, p_b. May be repeated.", repeats=True),
     "multi-way": Setting(_names, "Parameters to move together. May be repeated.", repeats=True),
 }
 # Nothing else in a model depends on these, so it need not be read again when they are replaced.
-RUN_SETTINGS = frozenset({"draws", "seed", "patients", "willingness to pay"})
+RUN_SETTINGS = frozenset({"draws", "seed", "willingness to pay"})
 
 
 def _field(name: str) -> str:

@@ -117,6 +117,7 @@ def threshold_summary(result: Thresholds) -> str:
     if not rows:
         return "No single parameter changes the base case's choice within its range."
     changes = []
+    rows.sort(key=lambda row: abs(row["threshold"] - row["value"]) / (row["high"] - row["low"]))
     for row in rows[:_MOST_NAMED]:
         side = "above" if row["threshold"] >= row["value"] else "below"
         strategy = row[f"preferred_{side}"]

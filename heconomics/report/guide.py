@@ -4,7 +4,7 @@ from typing import Any
 
 from heconomics.model.layouts import LAYOUTS
 from heconomics.sheets.grid import Book
-from heconomics.sheets.xlsx_files import fit_to_page
+from heconomics.sheets.xlsx_files import fit_row, fit_to_page
 
 _NAME, _TITLE = "Guide", "How this heconomics model works"
 _STEPS = {
@@ -49,5 +49,6 @@ def write_guide(workbook: Any, book: Book) -> None:
         for line in lines.items():
             row += 1
             sheet.write_row(row, 0, line)
+            fit_row(sheet, row, [(line[1], 100)])
         row += 2
     fit_to_page(sheet)

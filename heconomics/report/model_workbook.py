@@ -12,7 +12,7 @@ from heconomics.report.guide import write_guide
 from heconomics.sheets.grid import Book, Cell, Sheet, key_of, text_of
 from heconomics.sheets.problems import ModelError
 from heconomics.sheets.records import Layout, header_row
-from heconomics.sheets.xlsx_files import HEADER_STYLE, fit_to_page, new_workbook
+from heconomics.sheets.xlsx_files import HEADER_STYLE, fit_row, fit_to_page, new_workbook
 
 # Columns of words: "1.50" there is a name, and stays as it is written.
 _WORDS = frozenset(
@@ -40,7 +40,9 @@ _WORDS = frozenset(
         "dead",
     ]
 )
-_PROSE = ("label", "source", "notes", "description")
+# Numbers and formulas share columns, so both go to the left.
+_PLAIN = {"valign": "top", "align": "left"}
+_WIDEST = 60
 # Drop-downs reach this many rows past the last, for the user's own.
 _SPARE_ROWS = 200
 
@@ -71,15 +73,17 @@ def _write_sheet(workbook: Any, sheet: Sheet, layout: Layout | None) -> None:
             value, style = _value_and_style(cell, is_quantity=is_ours and header not in _WORDS)
             if row == top:
                 value, style = cell.text, HEADER_STYLE
-            elif len(cell.text) > 45 or header in _PROSE:
+            elif len(cell.text) > _WIDEST and row > top:
                 style = {**style, "text_wrap": True}
             write = worksheet.write_string if isinstance(value, str) else worksheet.write
-            if write(row - 1, cell.column - 1, value, workbook.add_format({"valign": "top", **style})):
+            if write(row - 1, cell.column - 1, value, workbook.add_format({**_PLAIN, **style})):
                 raise cell.error("this does not fit in an Excel sheet. Shorten it.")
             if row >= top:
                 widths[cell.column] = max(widths.get(cell.column, 0), len(cell.text))
+        if row > top:
+            fit_row(worksheet, row - 1, [(cell.text, _WIDEST) for cell in sheet.filled_cells(row)])
     for column, width in widths.items():
-        worksheet.set_column(column - 1, column - 1, min(60, max(10, width + 3)))
+        worksheet.set_column(column - 1, column - 1, min(_WIDEST, max(10, width + 3)))
     if top:
         worksheet.freeze_panes(top, 1)
     if layout and top:

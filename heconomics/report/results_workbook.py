@@ -1,12 +1,11 @@
 """The report as a workbook: its words on the first sheet, and each table on one of its own."""
 
 import io
-import math
 from typing import Any
 
 from heconomics.report import wording
 from heconomics.report.document import Bullets, Document, Paragraph, Table, cell_text
-from heconomics.sheets.xlsx_files import HEADER_STYLE, fit_to_page, new_workbook
+from heconomics.sheets.xlsx_files import HEADER_STYLE, fit_row, fit_to_page, new_workbook
 
 _SUMMARY_WIDTH = 110
 
@@ -39,6 +38,7 @@ def _summary(workbook: Any, document: Document, tables: list[Table]) -> None:
     lines += [("", {}), ("Tables", heading)]
     for row, (text, style) in enumerate(lines):
         sheet.write_string(row, 0, text, workbook.add_format({"text_wrap": True, "valign": "top", **style}))
+        fit_row(sheet, row, [(text, _SUMMARY_WIDTH)])
     for row, table in enumerate(tables, start=len(lines)):
         sheet.write_url(row, 0, f"internal:'{table.name}'!A1", string=table.name)
 
@@ -67,11 +67,15 @@ def _table(workbook: Any, table: Table, document: Document) -> None:
         longest = max(
             (len(cell_text(row[column], kind, document.terms)) for row in table.rows[:500]), default=0
         )
-        widths.append(min(60, max(14, longest + 3)))
+        widths.append(min(60, max(14, len(header) + 3, longest + 3)))
         sheet.set_column(column, column, widths[-1])
     caption = workbook.add_format({"italic": True, "text_wrap": True, "valign": "top"})
     sheet.merge_range(0, 0, 0, len(widths) - 1, "", caption)
     sheet.write_string(0, 0, table.caption, caption)
-    sheet.set_row(0, 15 * math.ceil(len(table.caption) / sum(widths)) + 6)
+    fit_row(sheet, 0, [(table.caption, sum(widths))])
+    for row, texts in enumerate([table.headers, *table.rows], start=1):
+        fit_row(
+            sheet, row, [(t, width) for t, width in zip(texts, widths, strict=True) if isinstance(t, str)]
+        )
     sheet.freeze_panes(2, 1)
     fit_to_page(sheet)

@@ -2,7 +2,9 @@
 
 import datetime
 import io
+import textwrap
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -63,3 +65,13 @@ def new_workbook(target: io.BytesIO) -> Any:
 def fit_to_page(worksheet: Any) -> None:
     worksheet.set_landscape()
     worksheet.fit_to_pages(1, 0)
+
+
+def fit_row(worksheet: Any, row: int, cells: Iterable[tuple[str, float]]) -> None:
+    """Make a row, counted from 0, tall enough for its wrapped texts; each comes with its column's width.
+
+    Not every program does so on opening the file.
+    """
+    lines = [sum(len(textwrap.wrap(line, int(width))) for line in text.splitlines()) for text, width in cells]
+    if (most := max(lines, default=1)) > 1:
+        worksheet.set_row(row, min(409, 15 * most + 2))

@@ -52,7 +52,7 @@ def test_the_icer_is_the_ratio_of_mean_increments():
 
 def test_a_fixed_sample_gives_the_figures_of_dampack_and_hesim():
     draws = pd.read_csv(CASES / "psa_table.csv")
-    fixed = sample(*(draws.pivot(index="strategy", columns="draw", values=v) for v in ("cost", "qalys")))
+    fixed = sample(*(draws.filter(like=outcome).T for outcome in ("cost", "qaly")))
     assert list(fixed.table["icer"][2:]) == pytest.approx([41456.67458876, 78183.44917252])
     curves = acceptability(fixed, [0, 30_000, 50_000, 80_000, 100_000])
     assert curves.probability[2:4] == pytest.approx(

@@ -50,7 +50,8 @@ def test_the_one_way_range_is_the_central_95_percent(row, expected):
     assert list(ends) == pytest.approx(expected.ppf([0.025, 0.975]))
 
 
-PLAIN = f"a|0.5|{(0.25 / 11) ** 0.5}|||dirichlet|g\nb|0.3|{(0.21 / 31) ** 0.5}|||dirichlet|g\nc|0.2||||dirichlet|g"
+# These SDs stand for total counts of 10 and 30, whose mean is the 20 of GROUP.
+PLAIN = "a|0.5|SQRT(0.25/11)|||dirichlet|g\nb|0.3|SQRT(0.21/31)|||dirichlet|g\nc|0.2||||dirichlet|g"
 
 
 @pytest.mark.parametrize("rows", [GROUP, PLAIN])

@@ -16,11 +16,12 @@ def crowded():
     return model(
         {"currency": "GBP", "horizon": "10 years", "draws": 300, "willingness to pay": 30_000},
         parameters="name|label|value|SD|distribution\n"
-        "p|The probability of progression of the disease in one cycle, for those who are untreated|0.2|0.05|beta\n"
+        "p|The probability of progression of the disease in one cycle, for the untreated|0.2|0.05|beta\n"
         "c|The cost of one unit of treatment, including its administration and its monitoring|900|300|gamma\n"
         "u|Utility|0.5|0.1|beta",
         strategies="strategy|start|dose\n" + "\n".join(f"{name}|A|{n}" for n, name in enumerate(names)),
-        states="state|utility|cost|dead\nA|1|c * dose ^ 1.2\nProgressed, with a long name of its own|u|5000\nDead|||yes",
+        states="state|utility|cost|dead\nA|1|c * dose ^ 1.2\n"
+        "Progressed, with a long name of its own|u|5000\nDead|||yes",
         transitions="from|to|probability|step\nA|Progressed, with a long name of its own|p * 0.8 ^ dose|2\n"
         "Progressed, with a long name of its own|A|0.1|2\n*|Dead|0.05",
         scenarios="scenario|name|value\nCheap|c|300",

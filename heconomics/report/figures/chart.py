@@ -23,8 +23,9 @@ from PIL import Image
 from heconomics.analysis.terms import Terms
 from heconomics.report import wording
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart. Lines and markers differ as well.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#B8A800")
+# Okabe and Ito's colours for colour-blind readers, with a wine red for their faint yellow.
+# Lines and markers differ as well.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#882255")
 INK, GREY, PALE = "#222222", "#6B6B6B", "#DDDDDD"
 _MARKERS = "osD^vPX*<>"
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
@@ -36,8 +37,6 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "font.size": FONT_SIZE,
     "text.color": INK,
-    # Hinting is for screens of low resolution, and is slow.
-    "text.hinting": "no_hinting",
     # A user's "$5 to $10" is not mathematics.
     "text.parse_math": False,
     "axes.edgecolor": GREY,
@@ -86,16 +85,21 @@ class Chart:
         figure.set_size_inches(self.size)
         ax = figure.add_axes((0, 0, 1, 1))
         self.draw(ax)
+        width, height = self.size
+        if key := ax.get_legend():
+            # A long legend would hang down beside the labels of the axis.
+            height = max(height, key.get_window_extent().height / figure.dpi)
+            figure.set_size_inches(width, height)
         box = figure.get_tightbbox().padded(0.1)
         figure.set_size_inches(box.width, box.height)
-        width, height = self.size
         ax.set_position((-box.x0 / box.width, -box.y0 / box.height, width / box.width, height / box.height))
         return ax
 
     @cached_property
     def pictures(self) -> dict[str, bytes]:
         """The figure as "svg" and as "png"."""
-        with styled():
+        # Hinting is for screens of low resolution, and is slow.
+        with styled(), mpl.rc_context({"text.hinting": "no_hinting"}):
             figure = Figure(dpi=DPI)
             canvas: Any = FigureCanvasAgg(figure)
             self._fill(figure)

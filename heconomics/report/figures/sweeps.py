@@ -72,13 +72,20 @@ def two_way_map(result: TwoWay) -> Chart:
         if (choice < 0).any():
             ax.patch.set(hatch="xxx", edgecolor=GREY)
             entries.append((Patch(facecolor="white", edgecolor=GREY, hatch="xxx", lw=0.5), "Impossible"))
-        entries += _contours(ax, result)
+        # Among many regions, one strategy's contours would be mistaken for borders.
+        if len(np.unique(choice[choice >= 0])) <= 2 or result.measure != "inmb":
+            entries += _contours(ax, result)
         base = first.parameter.value or 0, second.parameter.value or 0
         if first.low <= base[0] <= first.high and second.low <= base[1] <= second.high:
             (star,) = ax.plot(
                 *base, "*", color=INK, markeredgecolor="white", markersize=15, clip_on=False, zorder=5
             )
             entries.append((star, "Base case"))
+            for label in ax.texts:
+                apart = np.abs(
+                    ax.transLimits.transform(label.get_position()) - ax.transLimits.transform(base)
+                )
+                label.set_visible(bool(np.any(apart > (0.09, 0.05))))
         label_axis(ax.xaxis, wrapped(first.parameter.label, 52))
         label_axis(ax.yaxis, wrapped(second.parameter.label, 52))
         legend(ax, entries)
