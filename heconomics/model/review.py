@@ -15,6 +15,7 @@ from heconomics.model.structure import QALYS, State, TreeNode
 from heconomics.model.tables import table_name
 from heconomics.sheets.grid import addresses, key_of
 from heconomics.sheets.problems import Problems, nearest
+from heconomics.sheets.records import read_records
 
 
 def review(model: Model, names: Names, problems: Problems) -> None:
@@ -112,15 +113,16 @@ def _sums_that_are_constant(model: Model, problems: Problems) -> None:
 
 def _unused(model: Model, names: Names, problems: Problems) -> None:
     used = set(model.definitions.needed_by(name for formula in names.used for name in formula.names))
-    # What only a scenario calls for is in use too.
-    in_scenarios = " ".join(cell.text for s in model.scenarios.values() for cell in s.parameters.values())
-    words = set(map(key_of, re.findall(NAME, in_scenarios)))
+    # What only a scenario calls for is in use too, and so is what a replaced formula called for.
+    cells = [cell for scenario in model.scenarios.values() for cell in scenario.parameters.values()]
+    if replaced := model.changes.parameters:
+        rows = read_records(model.book.sheet("Parameters"), LAYOUTS["Parameters"], Problems())
+        cells += [row["value"] for row in rows if row["name"].key in replaced]
+    words = set(map(key_of, re.findall(NAME, " ".join(cell.text for cell in cells))))
     used |= model.definitions.needed_by(words & set(model.definitions.needs))
     # The last share of a group is often left to `rest`.
     groups = {parameter.group for key, parameter in model.parameters.items() if key in used}
     used |= {key for key, p in model.parameters.items() if p.group and p.group in groups}
-    if model.changes.parameters:
-        return
     for key, declaration in names.declared.items():
         if key not in used:
             problems.warn(

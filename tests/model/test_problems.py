@@ -116,3 +116,9 @@ def test_case_and_surrounding_spaces_do_not_count():
 def test_check_finds_what_shows_only_in_a_scenario():
     built = model(**GOOD, scenarios="scenario|name|value\nWorst|p_relapse|0.95")
     assert 'In the scenario "Worst"' in refusal(lambda: he.check(built))
+
+
+def test_replacing_a_parameter_that_is_not_used_still_earns_the_warning():
+    built = model(**GOOD | {"parameters": "name|value\np_relapse|half / 5\nhalf|0.5\nspare|1"})
+    (warning,) = built.set(spare=2, p_relapse=0.2).warnings
+    assert "spare is not used" in warning
