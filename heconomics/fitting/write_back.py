@@ -1,0 +1,113 @@
+"""Estimates and their covariance, written into a copy of a book so that its PSA carries them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+
+from heconomics.fitting.information import correlation_of
+from heconomics.model.arrays import Array
+from heconomics.model.distributions import Z_95
+from heconomics.model.layouts import LAYOUTS
+from heconomics.sheets.editing import with_rows, without_rows
+from heconomics.sheets.grid import Book, Content, key_of
+from heconomics.sheets.problems import Problems
+from heconomics.sheets.records import read_records
+
+# `normal`, `gamma` and `beta` take the estimate as their mean. `lognormal` takes it as its median, and is
+# exactly the normal distribution of a parameter that was estimated on the log scale.
+Family = Literal["normal", "lognormal", "gamma", "beta"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    name: str
+    value: float
+    family: Family = "normal"
+    # Blank keeps the label that the row has.
+    label: str = ""
+
+
+def with_estimates(
+    book: Book, estimates: Sequence[Estimate], covariance: Array, source: str
+) -> tuple[Book, tuple[str, ...]]:
+    """The book with a row of Parameters for each estimate and their Correlations; and any warnings.
+
+    `covariance` is that of the values as they are given: for one that was estimated as a log, multiply its
+    row and column by the value. An estimate whose variance is 0 or NaN is written as fixed. `source` starts
+    with "Fitted".
+    """
+    problems, keys = Problems(), {key_of(estimate.name) for estimate in estimates}
+    for record in read_records(book.sheet("Parameters"), LAYOUTS["Parameters"], Problems()):
+        if record["name"].key in keys and not record["group"].blank:
+            problems.error(
+                record["group"],
+                f"{record['name'].text} is a share of a group, so an estimate cannot replace it alone. Clear "
+                "the group's cells, and make one of its members 1 less the others.",
+            )
+    problems.raise_errors()
+
+    errors = np.sqrt(np.diag(covariance))
+    rows = [_row(each, float(se), source, problems) for each, se in zip(estimates, errors, strict=True)]
+    book = with_rows(_without_correlations(book, keys, problems), LAYOUTS["Parameters"], rows)
+    correlation = correlation_of(covariance)
+    drawn = [n for n, row in enumerate(rows) if row["distribution"] != "fixed"]
+    # Rounded any further, the correlations of a nearly singular covariance could become impossible.
+    pairs: list[dict[str, Content]] = [
+        {"first": estimates[i].name, "second": estimates[j].name, "correlation": value, "source": source}
+        for i, j in combinations(drawn, 2)
+        if (value := round(float(correlation[i, j]), 11))
+    ]
+    book = with_rows(book, LAYOUTS["Correlations"], pairs, replace=False) if pairs else book
+    return book, tuple(problems.warnings)
+
+
+def _row(estimate: Estimate, error: float, source: str, problems: Problems) -> dict[str, Content]:
+    value, family = _rounded(estimate.value), estimate.family
+    row: dict[str, Content] = {"name": estimate.name, **({"label": estimate.label} if estimate.label else {})}
+    row |= {"value": value, "SD": None, "low": None, "high": None, "distribution": "fixed", "source": source}
+    if error == 0:
+        return row
+    on_edge = (family != "normal" and value <= 0) or (family == "beta" and value >= 1)
+    if on_edge or not math.isfinite(error) or (family == "lognormal" and error > 10 * value):
+        problems.warn(
+            estimate.name,
+            "the data give it no usable standard error, so it is written as fixed, and the PSA leaves out "
+            "its uncertainty. Give it a distribution from other evidence.",
+        )
+        return row
+    if family == "lognormal":
+        ratio = math.exp(Z_95 * error / value)
+        return row | {"low": _rounded(value / ratio), "high": _rounded(value * ratio), "distribution": family}
+    # At one half, this is the SD of the uniform distribution: a wider beta piles up at both ends.
+    if family == "beta" and error > (widest := math.sqrt(value * (1 - value) / 3)):
+        problems.warn(
+            estimate.name,
+            f"its standard error, {error:.3g}, is too wide for a probability of {value:.3g}, and is written "
+            f"as {widest:.3g}. The data say little about it.",
+        )
+        error = widest
+    return row | {"SD": _rounded(error), "distribution": family}
+
+
+def _rounded(number: float) -> float:
+    return float(f"{number:.10g}")
+
+
+def _without_correlations(book: Book, keys: set[str], problems: Problems) -> Book:
+    """Earlier correlations belong to the earlier estimates."""
+    stale = []
+    for record in read_records(book.sheet("Correlations"), LAYOUTS["Correlations"], Problems()):
+        first, second = record["first"], record["second"]
+        if first.key in keys or second.key in keys:
+            stale.append(record.row)
+        if (first.key in keys) != (second.key in keys):
+            problems.warn(
+                record["correlation"],
+                f"the correlation of {first.text} and {second.text} is left out of the copy, as only one of "
+                "them was estimated again.",
+            )
+    return without_rows(book, "Correlations", stale)
