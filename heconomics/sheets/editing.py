@@ -1,6 +1,6 @@
 """Changing a copy of a book, leaving every other cell where it was."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from heconomics.sheets.grid import Book, Content, Sheet, key_of, text_of
 from heconomics.sheets.records import Layout, header_row
@@ -35,3 +35,11 @@ def with_rows(
             row += [None] * (column + 1 - len(row))
             row[column] = value
     return book.with_sheet(Sheet.of(sheet.name, grid))
+
+
+def without_rows(book: Book, name: str, rows: Collection[int]) -> Book:
+    """Delete rows, counted from 1, of a sheet."""
+    if not rows or (sheet := book.sheet(name)) is None:
+        return book
+    kept = (row for number, row in enumerate(sheet.rows, start=1) if number not in rows)
+    return book.with_sheet(Sheet.of(sheet.name, kept))
