@@ -33,7 +33,8 @@ def test_tied_and_censored_times_give_what_scipy_gives():
     assert log_rank(time, event, group).p_value == pytest.approx(stats.logrank(*arms).pvalue)
     limits = stats.ecdf(arms[0]).sf.confidence_interval(method="log-log")
     low, high = kaplan_meier(time[group], event[group]).interval(10)
-    assert (low, high) == pytest.approx((limits.low.evaluate(10), limits.high.evaluate(10)))
+    assert low == pytest.approx(limits.low.evaluate(10))
+    assert high == pytest.approx(limits.high.evaluate(10))
 
 
 @pytest.mark.skipif(not COLON.exists(), reason="the sample files are not here")
