@@ -1,7 +1,7 @@
 """What every engine returns."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -58,6 +58,14 @@ class Outcomes:
     detail: Detail | None = None
     faults: tuple[Fault, ...] = ()
     warnings: tuple[str, ...] = ()
+    # Where patients are simulated, Monte Carlo standard errors as [strategy, subgroup, batch]: of each
+    # outcome, of "incremental_" each outcome, and of "nmb" and "inmb". Empty where the results are exact.
+    errors: Mapping[str, Array] = field(default_factory=dict)
+
+    def error(self, measure: str) -> Array:
+        """The standard error for the whole population, as [strategy, batch]. Subgroups are independent."""
+        pooled: Array = np.sqrt(((self.errors[measure] * self.shares) ** 2).sum(axis=1))
+        return pooled
 
     def __getitem__(self, outcome: str) -> Array:
         """An outcome for the whole population, as [strategy, batch]."""
