@@ -11,6 +11,10 @@ from heconomics.sheets.problems import ModelError
 Content = str | float | datetime.date | datetime.time | datetime.timedelta | None
 
 
+class Heading(str):
+    """The text of a cell that is merged across several columns."""
+
+
 @lru_cache(maxsize=16_384)
 def key_of(text: str) -> str:
     """The form in which names are compared: letter case and spacing do not count."""

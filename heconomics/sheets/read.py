@@ -34,6 +34,11 @@ def read_book(path: Path) -> Book:
     )
 
 
+def read_values(path: Path) -> tuple[Sheet, ...]:
+    """The sheets of a workbook that holds data."""
+    return read_book(path).sheets
+
+
 def book_of_frames(frames: Mapping[str, "pd.DataFrame"], name: str = "model") -> Book:
     sheets = []
     for title, frame in frames.items():

@@ -1,0 +1,240 @@
+"""A user's data file as named columns: CSV, text with tabs or spaces, or a workbook.
+
+data = read_data(path)
+times = data.column("time", "months", "t").numbers()
+arms = column.texts() if (column := data.find("arm", "group")) else None
+"""
+
+import functools
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heconomics.sheets import file_limits
+from heconomics.sheets.columns import MISSING, TEXT, Column, Texts, header_key
+from heconomics.sheets.decoding import decode, delimiter_of, rows_of
+from heconomics.sheets.grid import Cell, Content, Sheet, addresses, column_letters, key_of, text_of
+from heconomics.sheets.numerals import Convention, is_numeral
+from heconomics.sheets.problems import ModelError, suggest
+from heconomics.sheets.read import WORKBOOK_SUFFIXES, book_of_frames, read_values
+from heconomics.sheets.remarks import is_remark
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Row = Sequence[Content]
+_HEAD = 200
+_CELLS_AT_ONCE = 2_000
+_SUMMARIES = ("mean", "average", "total", "sum", "median", "sd", "min", "max")
+
+
+@dataclass(frozen=True)
+class Data:
+    """Columns of equal length, in the file's order. One with no header has the name ""."""
+
+    name: str
+    columns: tuple[Column, ...]
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    @property
+    def has_headers(self) -> bool:
+        return any(column.name for column in self.columns)
+
+    def find(self, *names: str) -> Column | None:
+        """The column with one of these headers. A unit in brackets, as in `Time (months)`, is passed over.
+
+        The first name wins over its synonyms. Two columns that fit equally are an error.
+        """
+        keys = [header_key(name) for name in names]
+        for wanted in (keys[:1], keys):
+            found = [column for column in self.columns if column.key in wanted] or [
+                column for column in self.columns if re.sub(r" ?[(\[].*[)\]]$", "", column.key) in wanted
+            ]
+            if len(found) > 1:
+                raise ModelError(
+                    f"{addresses(column.header for column in found)}: "
+                    f"{' and '.join(f'{chr(34)}{column.name}{chr(34)}' for column in found)} could each be "
+                    f'the column "{names[0]}". Rename or delete all but one.'
+                )
+            if found:
+                return found[0]
+        return None
+
+    def column(self, *names: str) -> Column:
+        """As `find`, for a column that must be there."""
+        if (column := self.find(*names)) is not None:
+            return column
+        headers = [column.name for column in self.columns if column.name]
+        has = f"Its columns are {', '.join(headers[:30])}" if headers else "It has no row of headers"
+        raise ModelError(f'{self.name}: there is no column "{names[0]}". {has}. Give one that header.')
+
+
+def read_data(path: Path, sheet: str | None = None) -> Data:
+    """Titles, empty rows and footnotes are passed over. `sheet` chooses where a workbook has several."""
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        chosen = choose_sheet(read_values(path), sheet, path)
+        return _data(f"[{path.name}]{chosen.name}", iter(chosen.rows))
+    text = decode(file_limits.read_bytes(path, file_limits.DATA_BYTES), path)
+    if max(text.count("\n"), text.count("\r")) > file_limits.DATA_ROWS + _HEAD:
+        raise ModelError(f"{path.name}: this has more than {file_limits.DATA_ROWS:,} rows. Keep fewer.")
+    delimiter = delimiter_of(text, "\t;,| ")
+    return _data(path.name, rows_of(text, delimiter, path), delimiter)
+
+
+def data_of_frame(frame: "pd.DataFrame", name: str = "data") -> Data:
+    return data_of_sheet(book_of_frames({name: frame}).sheets[0], top=1)
+
+
+def data_of_sheet(sheet: Sheet, top: int | None = None) -> Data:
+    """`top` is the row of the headers, where that is known."""
+    return _data(sheet.name, iter(sheet.rows), top=top)
+
+
+def choose_sheet(sheets: Iterable[Sheet], name: str | None, path: Path) -> Sheet:
+    filled = {sheet.name: sheet for sheet in sheets if sheet.rows}
+    chosen = [sheet for sheet in filled.values() if name is None or key_of(sheet.name) == key_of(name)]
+    if len(chosen) == 1:
+        return chosen[0]
+    if not filled:
+        raise ModelError(f"{path.name}: this workbook is empty.")
+    if name is not None:
+        raise ModelError(f'{path.name}: there is no sheet "{name}". {suggest(name, filled)}')
+    raise ModelError(
+        f"{path.name}: this has several sheets ({', '.join(filled)}). Choose one, or save it as a file alone."
+    )
+
+
+def _data(name: str, rows: Iterator[Row], delimiter: str = "", top: int | None = None) -> Data:
+    head = list(itertools.islice(rows, _HEAD))
+    if not any(map(_filled, head)):
+        raise ModelError(f"{name}: this is empty. It needs a row of headers, and the data beneath.")
+    top = _header_row(head) if top is None else top
+    headers = [text_of(value) for value in head[top - 1]] if top else []
+    if delimiter and top and _has_row_names(headers, head[top:]):
+        headers.insert(0, "")
+    written, stored = _transposed(itertools.chain(head[top:], rows), name, is_text=bool(delimiter))
+    kept = _data_rows(written)
+    if not len(kept):
+        raise ModelError(f"{name}: there are no rows beneath the headers. Add the data.")
+    convention = functools.cache(
+        lambda: Convention.of(
+            (cell for column in columns for cell in column.evidence()), has_semicolons=delimiter == ";"
+        )
+    )
+    columns: list[Column] = []
+    numbers, is_whole = kept + top + 1, len(kept) == len(written[0])
+    for n in range(max(len(written), len(headers))):
+        texts = (
+            np.full(len(kept), "", TEXT)
+            if n >= len(written)
+            else written[n]
+            if is_whole
+            else written[n][kept]
+        )
+        header = Cell(headers[n] if n < len(headers) else "", name, top or 1, n + 1)
+        column = Column(header, numbers, texts, stored[n][kept] if n < len(stored) else None, convention)
+        if header.blank and not (texts != "").any():
+            continue
+        if delimiter and top and n >= len(headers):
+            raise column.cell(int(np.argmax(texts != ""))).error(
+                f"this row has more cells than there are headers. Add a header to column "
+                f"{column_letters(n + 1)}, or put quotation marks around an entry that holds the separator."
+            )
+        columns.append(column)
+    _refuse_summaries(columns[0])
+    return Data(name, tuple(columns))
+
+
+def _filled(row: Row) -> set[int]:
+    return {n for n, value in enumerate(row) if text_of(value)}
+
+
+def _header_row(head: list[Row]) -> int:
+    """The first row, counted from 1, that spans the table; or the one before, if that holds only numbers."""
+    filled = [_filled(row) for row in head]
+    counts = Counter(n for row in filled for n in row)
+    usual = sorted(n for n, count in counts.items() if 2 * count > max(counts.values()))
+    # The first column may be an index, which R and pandas leave without a header.
+    least = max(len(usual) - 1, min(2, len(usual)))
+    wide = [n for n, row in enumerate(filled) if len(row) >= least] or [filled.index(max(filled, key=len))]
+    has_number = [any(is_numeral(text_of(value)) for value in row) for row in head]
+    first = wide[0]
+    # Lines such as "Exported | 2 May" above the table are parted from it by an empty row.
+    for n in wide[1:10]:
+        is_apart = not filled[n - 1] and not has_number[n] and any(has_number[n + 1 : n + 3])
+        if is_apart and (len(filled[n]) > len(filled[first]) or not any(has_number[first + 1 : n])):
+            first = n
+            break
+    if all(is_numeral(text) or text in MISSING for text in map(text_of, head[first])):
+        return next((n + 1 for n in reversed(range(first)) if filled[n]), 0)
+    return first + 1
+
+
+def _has_row_names(headers: list[str], rows: list[Row]) -> bool:
+    """R's write.table gives the rows' numbers no header, so the headers stand one place to the left."""
+    rows = [row for row in rows if row]
+    names = [text_of(row[0]) for row in rows]
+    if len(headers) < 2 or not all(len(row) == len(headers) + 1 and text_of(row[-1]) for row in rows):
+        return False
+    return names == [str(n + 1) for n in range(len(rows))] and not re.fullmatch(
+        "id|draw|n|no|sim.*|run|iter.*|patient.*", header_key(headers[0])
+    )
+
+
+def _transposed(
+    rows: Iterator[Row], name: str, *, is_text: bool
+) -> tuple[list[Texts], list[NDArray[np.float64]]]:
+    """For each column its texts and, from a workbook, its numbers. Rows are taken a few at a time."""
+    texts: list[list[Texts]] = [[np.full(0, "", TEXT)]]
+    numbers: list[list[NDArray[np.float64]]] = [[np.zeros(0)]]
+    tidy: Callable[[Any], str] = str.strip if is_text else text_of
+    done = 0
+    while chunk := list(itertools.islice(rows, max(200, _CELLS_AT_ONCE // len(texts)) if done else 10)):
+        width = max(len(texts), *map(len, chunk))
+        if width > file_limits.SHEET_COLUMNS or width * (done + len(chunk)) > 5 * file_limits.CELLS:
+            raise ModelError(
+                f"{name}: this has more than {file_limits.SHEET_COLUMNS:,} columns or "
+                f"{5 * file_limits.CELLS:,} cells. Leave out what is not needed."
+            )
+        while len(texts) < width:
+            texts.append([np.full(done, "", TEXT)])
+            numbers.append([np.full(0 if is_text else done, np.nan)])
+        found = itertools.chain(
+            itertools.zip_longest(*chunk, fillvalue=""), itertools.repeat([""] * len(chunk))
+        )
+        for n, values in zip(range(width), found, strict=False):
+            texts[n].append(np.array(list(map(tidy, values)), TEXT))
+            if not is_text:
+                numbers[n].append(np.array([v if isinstance(v, float) else np.nan for v in values]))
+        done += len(chunk)
+    written = [np.concatenate(texts.pop(0)) for _ in range(len(texts))]
+    return written, [] if is_text else [np.concatenate(parts) for parts in numbers]
+
+
+def _data_rows(written: list[Texts]) -> NDArray[np.int64]:
+    """The positions of the rows that are neither empty nor remarks."""
+    counts = np.sum([texts != "" for texts in written], axis=0)
+    keep, full = counts > 0, np.flatnonzero(counts > 1)
+    end = int(full[-1]) if len(full) else len(counts)
+    gaps = np.flatnonzero(counts[end:] == 0)
+    for n in np.flatnonzero(counts == 1)[-_HEAD:].tolist():
+        is_set_apart = len(gaps) > 0 and n > end + gaps[0]
+        keep[n] = not is_remark([str(texts[n]) for texts in written], is_set_apart=bool(is_set_apart))
+    return np.flatnonzero(keep)
+
+
+def _refuse_summaries(first: Column) -> None:
+    """A row of means under the draws would pass for one more draw."""
+    for index in range(max(1, len(first) - 10), len(first)):
+        cell, top = first.cell(index), first.cell(0)
+        if cell.key.rstrip(":") in _SUMMARIES and (top.blank or is_numeral(top.text)):
+            raise cell.error(f'"{cell.text}" looks like a summary of the rows above. Delete this row.')

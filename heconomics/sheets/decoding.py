@@ -1,0 +1,97 @@
+"""The bytes of a text file as text, and that text as rows of cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from heconomics.sheets.problems import ModelError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# What other code pages look like when they are read as the Western one: runs of accents, signs inside words.
+_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[¡-¿À-ÿ]{5}|[a-zA-Z][³¹¿¥£¯¾¼ŸŽ][a-z]|[\x80-\x9f]")
+_SAVE = 'In Excel, save the file as "CSV UTF-8".'
+_SAMPLE = 100_000
+
+
+def decode(data: bytes, path: Path) -> str:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b")):
+        raise ModelError(f"{path.name}: this is not a text file. Give it its right ending, or unpack it.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    start = data[:2000]
+    if encoding == "utf-8" and 4 * start.count(0) > len(start):
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        text = data.decode("cp1252", errors="replace")
+        is_mixed = (
+            not data[: error.start].isascii() and len(data[: error.start].decode("utf-8", "ignore")) > 0
+        )
+        if encoding != "utf-8" or is_mixed or "\ufffd" in text or _NOT_WESTERN.search(text):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise ModelError(
+                f"{path.name}, line {line}: this is neither UTF-8 nor Western European text, and the file "
+                f"does not say what its encoding is. {_SAVE}"
+            ) from error
+    text = text.rstrip("\0\x1a").lstrip("\ufeff")
+    if "\0" in text:
+        raise ModelError(f"{path.name}: this is not a text file. {_SAVE}")
+    return text
+
+
+def delimiter_of(text: str, choices: str = "\t;,") -> str:
+    """The separator that splits most of the first rows into the same number of cells."""
+    if stated := re.match(r'"?sep=(.)"?[\r\n]', text):
+        return stated[1]
+
+    def regularity(delimiter: str) -> int:
+        widths: Counter[int] = Counter()
+        try:
+            for number, row in enumerate(_split(text[:_SAMPLE], delimiter, strict=False)):
+                # A sheet may leave out the blank cells that end a row, so any split at all counts a little.
+                widths[len(row)] += len(row) > 1
+                if number == 200:
+                    break
+        except csv.Error:
+            return 0
+        return max(widths.values(), default=0) + widths.total()
+
+    scores = {delimiter: regularity(delimiter) for delimiter in choices}
+    # Spaces are in most texts, so they separate cells only where nothing else does.
+    best = max(choices.replace(" ", ""), key=scores.__getitem__)
+    if scores.get(" ", 0) > 2 * scores[best]:
+        return " "
+    return best if scores[best] else ","
+
+
+def rows_of(text: str, delimiter: str, path: Path) -> Iterator[list[str]]:
+    done = 0
+    try:
+        for row in _split(text, delimiter, strict=True):
+            done += 1
+            yield [] if done == 1 and row and row[0].startswith("sep=") else row
+    except csv.Error as error:
+        raise ModelError(
+            f"{path.name}, row {done + 1}: not readable as CSV ({error}). "
+            "Look for a quotation mark that is not closed."
+        ) from error
+
+
+def _split(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
+    # Through bytes, because a StringIO would take four of them for every character.
+    lines: Iterable[str] = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline="")
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    elif f'" {delimiter}' in text[:_SAMPLE] or re.search(r'" +[\r\n]', text[:_SAMPLE]):
+        strict = False
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)

@@ -1,0 +1,30 @@
+"""Sizes past which a file is refused, all well above real use."""
+
+from pathlib import Path
+
+from heconomics.sheets.problems import ModelError
+
+MB = 1_000_000
+DATA_BYTES = 1_000 * MB
+DATA_ROWS = 10_000_000
+# A model is held cell by cell, and a data file column by column, so a model's limits are lower.
+MODEL_BYTES = 50 * MB
+UNPACKED_BYTES = 1_000 * MB
+CELLS = 20_000_000
+SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    try:
+        if path.is_dir():
+            raise ModelError(f"{path}: this is a folder. Give a file.")
+        with path.open("rb") as file:
+            # A pipe or a device has no size, so the reading itself is bounded too.
+            size = path.stat().st_size
+            data = b"" if size > most else file.read() if size else file.read(MODEL_BYTES + 1)
+    except OSError as error:
+        raise ModelError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+    if size > most or (not size and len(data) > MODEL_BYTES):
+        limit = most if size else MODEL_BYTES
+        raise ModelError(f"{path}: this is larger than {limit // MB:,} MB. Leave out what is not needed.")
+    return data
