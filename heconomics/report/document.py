@@ -1,5 +1,6 @@
 """What a report is made of. Every form of the report is written from these, so the forms cannot disagree."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -23,6 +24,8 @@ class Paragraph:
     text: str
     # The one sentence that a reader in a hurry should see.
     is_lead: bool = False
+    # A few words in bold, with which the paragraph opens.
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Table:
     rows: tuple[tuple[Any, ...], ...]
     # Too long for a page: given in the workbook alone.
     is_data: bool = False
+    # The rows that are shaded, counted from 0. Their own words must say why.
+    marked: frozenset[int] = frozenset()
 
 
 def table_of(
@@ -62,15 +67,42 @@ class Picture:
     name: str
     caption: str
     chart: "Chart"
+    # What it shows, for a reader who cannot see it.
+    description: str = ""
+
+    @property
+    def alternative_text(self) -> str:
+        return self.description or self.caption
 
 
-Block = Paragraph | Bullets | Table | Picture
+@dataclass(frozen=True)
+class Stop:
+    """The results at one willingness to pay, in words: the page itself calculates nothing."""
+
+    label: str
+    sentence: str
+    rows: tuple[tuple[str, ...], ...]
+    best: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Slider:
+    """Shown in the web page alone."""
+
+    headers: tuple[str, ...]
+    stops: tuple[Stop, ...]
+    start: int
+
+
+Block = Paragraph | Bullets | Table | Picture | Slider
 
 
 @dataclass(frozen=True)
 class Section:
     heading: str
     blocks: tuple[Block, ...]
+    # On paper, it ends its page.
+    stands_alone: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,6 +110,7 @@ class Document:
     title: str
     terms: Terms
     sections: tuple[Section, ...]
+    subtitle: str = ""
 
     @property
     def blocks(self) -> Iterator[Block]:
@@ -87,15 +120,35 @@ class Document:
     def pictures(self) -> list[Picture]:
         return [block for block in self.blocks if isinstance(block, Picture)]
 
+    def label(self, block: Table | Picture) -> str:
+        """`Table 3` or `Figure 2`, the same in every form. A table of data has none."""
+        if isinstance(block, Picture):
+            return f"Figure {[id(b) for b in self.pictures].index(id(block)) + 1}"
+        shown = [id(b) for b in self.blocks if isinstance(b, Table) and not b.is_data]
+        return "" if block.is_data else f"Table {shown.index(id(block)) + 1}"
+
+
+def is_number(value: Any) -> bool:
+    return value is not None and not isinstance(value, str) and math.isfinite(value)
+
 
 def cell_text(value: Any, kind: Kind, terms: Terms) -> str:
-    if value is None or isinstance(value, str) or kind == "text":
-        return "" if value is None else str(value)
+    if value is None or value != value:
+        return ""
+    if kind == "text" or not is_number(value):
+        return str(value)
     if kind == "money":
         return wording.money(value, terms)
     if kind == "percent":
         return wording.percent(value, 1)
     return wording.effect(value) if kind == "effect" else wording.number(value)
+
+
+def cell_texts(table: Table, terms: Terms) -> list[list[str]]:
+    return [
+        [cell_text(value, kind, terms) for value, kind in zip(row, table.kinds, strict=True)]
+        for row in table.rows
+    ]
 
 
 def numbered(name: str, n: int) -> str:

@@ -1,13 +1,14 @@
 """The report as one self-contained web page."""
 
 import base64
+from dataclasses import asdict
 
-import jinja2
-
-from heconomics.report.document import Document, Picture, cell_text
+from heconomics.report.document import Document, Picture, cell_text, is_number
 
 
 def write_html(document: Document) -> bytes:
+    import jinja2
+
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("heconomics.report"),
         autoescape=True,
@@ -19,7 +20,9 @@ def write_html(document: Document) -> bytes:
         document=document,
         kind_of=lambda block: type(block).__name__,
         cell_text=lambda value, kind: cell_text(value, kind, document.terms),
+        is_number=is_number,
         source_of=_source_of,
+        stops_of=lambda slider: [asdict(stop) for stop in slider.stops],
     )
     return page.encode()
 

@@ -1,0 +1,69 @@
+"""The report as a PDF, set by Typst. The content reaches it as data, so nobody's text is read as markup."""
+
+import json
+import tempfile
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from heconomics.report import paper
+from heconomics.report.document import Block, Bullets, Document, Paragraph, Picture, Table
+from heconomics.report.paper import printable
+
+
+def write_pdf(document: Document) -> bytes:
+    import matplotlib
+    import typst
+
+    content = {
+        "title": printable(document.title),
+        "subtitle": printable(document.subtitle),
+        "margin": paper.MARGIN,
+        "padding": paper.PADDING,
+        "longest_word": paper.LONGEST_WORD,
+        "sections": [
+            {
+                "heading": section.heading,
+                "alone": section.stands_alone,
+                "blocks": [data for block in section.blocks if (data := _data(block, document))],
+            }
+            for section in document.sections
+        ],
+    }
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "report.typ").write_bytes(
+            (files("heconomics.report") / "templates/report.typ").read_bytes()
+        )
+        (folder / "content.json").write_text(json.dumps(content), encoding="ascii")
+        for picture in document.pictures:
+            (folder / f"{document.label(picture)}.svg").write_bytes(picture.chart.pictures["svg"])
+        # The figures keep their text as text, in the font that comes with matplotlib.
+        fonts = Path(matplotlib.get_data_path(), "fonts", "ttf")
+        return typst.compile(str(folder / "report.typ"), font_paths=[str(fonts)], format="pdf")
+
+
+def _data(block: Block, document: Document) -> dict[str, Any] | None:
+    if isinstance(block, Paragraph):
+        kind = "lead" if block.is_lead else "paragraph"
+        return {"kind": kind, "label": printable(block.label), "text": printable(block.text)}
+    if isinstance(block, Bullets):
+        return {"kind": "bullets", "items": list(map(printable, block.items))}
+    if isinstance(block, Picture):
+        return {
+            "kind": "picture",
+            "label": document.label(block),
+            "caption": printable(block.caption),
+            "alt": printable(block.alternative_text),
+            "width": paper.picture_size(block)[0],
+        }
+    if not isinstance(block, Table) or block.is_data:
+        return None
+    return vars(paper.fitted(block, document.terms)) | {
+        "kind": "table",
+        "label": document.label(block),
+        "caption": printable(block.caption),
+        "headers": list(map(printable, block.headers)),
+        "kinds": block.kinds,
+        "marked": sorted(block.marked),
+    }

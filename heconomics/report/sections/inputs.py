@@ -1,0 +1,103 @@
+"""The inputs, with their distributions and sources. Assumptions are marked."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from heconomics.model.layouts import LAYOUTS
+from heconomics.model.model import Model
+from heconomics.model.parameters import Parameter
+from heconomics.model.tables import table_name
+from heconomics.report import wording
+from heconomics.report.document import Block, Paragraph, Table
+from heconomics.sheets.grid import Sheet, key_of
+from heconomics.sheets.records import REMARKS, header_row
+
+NO_SOURCE, _REPLACED = "No source is given.", "Replaced for this run."
+_BASES = ("published", "fitted", "assumed")
+
+
+def inputs_section(model: Model) -> Iterator[Block]:
+    if model.parameters:
+        yield Paragraph(_tally(model))
+        yield _parameters(model)
+    if rows := [row for sheet in model.book.sheets for row in _remarks(sheet)]:
+        yield Table(
+            "Other sources",
+            "Sources of look-up tables, and assumptions outside the parameters, which are shaded.",
+            ("Sheet", "Row", "Source or assumption"),
+            ("text", "text", "text"),
+            tuple(rows),
+            marked=frozenset(n for n, row in enumerate(rows) if _is_assumed(row[-1])),
+        )
+
+
+def source_of(model: Model, parameter: Parameter) -> str:
+    """Empty for one that is worked out from others, and needs none."""
+    if parameter.key in model.changes.parameters:
+        return _REPLACED
+    return parameter.source or ("" if _is_derived(model, parameter) else NO_SOURCE)
+
+
+def _is_derived(model: Model, parameter: Parameter) -> bool:
+    return bool(model.definitions.formulas[parameter.key].names)
+
+
+def _is_assumed(remark: str) -> bool:
+    return key_of(remark).startswith("assum")
+
+
+def _tally(model: Model) -> str:
+    def basis(source: str) -> str:
+        special = {
+            "": "worked out from others",
+            NO_SOURCE: "without a source",
+            _REPLACED: "replaced for this run",
+        }
+        stated = (basis for basis in _BASES if key_of(source).startswith(basis[:5]))
+        return special.get(source) or next(stated, "with another source")
+
+    counts = Counter(basis(source_of(model, parameter)) for parameter in model.parameters.values())
+    parts = wording.listed([f"{count} {basis}" for basis, count in counts.most_common()])
+    return f"The model has {wording.counted(len(model.parameters), 'parameter')}: {parts}."
+
+
+def _parameters(model: Model) -> Table:
+    rows, marked = [], set()
+    for n, parameter in enumerate(model.parameters.values()):
+        value = parameter.value_cell.text if parameter.value is None else parameter.value
+        distribution = str(
+            parameter.distribution or ("derived" if _is_derived(model, parameter) else "fixed")
+        )
+        source = source_of(model, parameter)
+        rows.append(
+            (parameter.label, value, *(parameter.one_way_range or (None, None)), distribution, source)
+        )
+        if _is_assumed(source) or source in (NO_SOURCE, _REPLACED):
+            marked.add(n)
+    return Table(
+        "Inputs",
+        "The parameters. Low and high are the range of the one-way analysis."
+        + (" Shaded rows are assumed, replaced or without a source." if marked else ""),
+        ("Parameter", "Value", "Low", "High", "Distribution", "Source"),
+        ("text", "number", "number", "number", "text", "text"),
+        tuple(rows),
+        marked=frozenset(marked),
+    )
+
+
+def _remarks(sheet: Sheet) -> list[tuple[str, str, str]]:
+    """Each different remark of a sheet that belongs in the report, with the rows that make it."""
+    layout = next((layout for name, layout in LAYOUTS.items() if key_of(name) == key_of(sheet.name)), None)
+    is_table = bool(table_name(sheet.name))
+    if not sheet.rows or not (is_table or (layout and layout.name not in ("Parameters", "Scenarios"))):
+        return []
+    top = header_row(sheet, layout.columns[0] if layout else "")
+    headers = {cell.key: cell.column for cell in sheet.filled_cells(top)}
+    found: dict[str, list[str]] = {}
+    for row in range(top + 1, len(sheet.rows) + 1):
+        for column in filter(headers.__contains__, REMARKS):
+            remark = sheet.cell(row, headers[column]).text
+            if _is_assumed(remark) or (remark and is_table and column == "source"):
+                first = sheet.cell(row, headers.get(key_of(layout.columns[0]), 0)).text if layout else ""
+                found.setdefault(remark, []).append(first)
+    return [(sheet.name, "; ".join(dict.fromkeys(names)), remark) for remark, names in found.items()]

@@ -1,0 +1,92 @@
+"""The methods, in words. Only what this run did is described."""
+
+from collections.abc import Iterator
+
+from heconomics.analysis.run import Analyses
+from heconomics.model.model import Model
+from heconomics.report import wording
+from heconomics.report.conclusion import deciding_sample
+from heconomics.report.document import Block, Paragraph
+from heconomics.report.sections.author import METHODS, author_text
+from heconomics.report.sections.description import settings_table
+from heconomics.report.wording import counted
+
+_COUNTING = {
+    "half-cycle": "A cycle's costs and effects are counted on the mean of the membership at its start and "
+    "its end (a half-cycle correction).",
+    "start": "A cycle's costs and effects are counted on the membership at its start, with no half-cycle "
+    "correction.",
+    "end": "A cycle's costs and effects are counted on the membership at its end, with no half-cycle "
+    "correction.",
+    "simpson": "Costs and effects are counted within cycles by Simpson's 1/3 rule.",
+}
+
+
+def methods_section(analyses: Analyses) -> Iterator[Block]:
+    model = analyses.model
+    yield settings_table(model)
+    yield Paragraph(_calculation(model), label="Calculation")
+    if len(model.strategy_names) > 1:
+        yield Paragraph(_decision_rule(analyses), label="Decision rule")
+    if sentences := list(_uncertainty(analyses)):
+        yield Paragraph(" ".join(sentences), label="Uncertainty")
+    if (count := len(model.structure.subgroups)) > 1:
+        text = (
+            f"The model is run for each of {count} subgroups, and the results are weighted by their shares."
+        )
+        yield Paragraph(text, label="Subgroups")
+    yield from author_text(model, *METHODS)
+
+
+def _calculation(model: Model) -> str:
+    structure, settings = model.structure, model.settings
+    if not structure.states:
+        return (
+            "The model is a decision tree. Each branch's amounts are weighted by the chance of reaching it, "
+            "and are taken as they were entered, with no further discounting."
+        )
+    kind = "Markov cohort model" if settings.engine == "cohort" else "patient-level simulation"
+    has_tree = any(strategy.start in structure.nodes for strategy in structure.strategies)
+    return (
+        f"{'A decision tree leads into' if has_tree else 'The model is'} a {kind} of "
+        f"{counted(len(structure.states), 'state')}, which runs for {counted(settings.cycles, 'cycle')} of "
+        f"{settings.cycle_length}. {_COUNTING[settings.counting]} One-off amounts are charged in full, and "
+        "discounted to the time at which they fall."
+    )
+
+
+def _decision_rule(analyses: Analyses) -> str:
+    terms = analyses.base.terms
+    basis = "on average over the draws" if deciding_sample(analyses) else "in the base case"
+    health = terms.effect_name if terms.direction > 0 else f"{terms.effect_name}, taken as a loss,"
+    return (
+        f"Net monetary benefit is {health} valued at {wording.money(terms.wtp, terms)} each, less cost. The "
+        f"strategy with the greatest net benefit {basis} is recommended. A strategy is dominated if another "
+        "is as good and costs no more, and extendedly dominated if a mix of two others is. The rest form "
+        "the frontier, along which ICERs are taken."
+    )
+
+
+def _uncertainty(analyses: Analyses) -> Iterator[str]:
+    if analyses.tornado:
+        yield (
+            f"One-way analysis moves {counted(len(analyses.tornado.spans), 'parameter')}, each alone, across "
+            "its stated range, or else the central 95% of its distribution."
+        )
+    if analyses.thresholds:
+        yield "Each range is searched for the values at which the choice changes."
+    if analyses.two_way:
+        yield f"Two-way analysis maps {counted(len(analyses.two_way), 'pair')} of parameters."
+    if analyses.scenarios:
+        yield f"The base case is set beside {counted(len(analyses.model.scenarios), 'scenario')}."
+    if sample := deciding_sample(analyses):
+        model, drawn = analyses.model, counted(len(sample.parameters), "parameter")
+        joint = ["the shares of a Dirichlet group"] * any(
+            p.group and p.distribution for p in model.parameters.values()
+        )
+        joint += ["correlated parameters, which are joined by a Gaussian copula"] * bool(model.correlated)
+        yield (
+            f"The probabilistic sensitivity analysis (PSA) draws {drawn} "
+            f"{counted(sample.draws, 'time')}, and runs every strategy on each draw. Parameters are drawn "
+            f"independently{f', except for {wording.listed(joint)}' if joint else ''}."
+        )

@@ -1,0 +1,92 @@
+"""Page one: what a committee needs in order to decide."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from heconomics.analysis.acceptability import probability_best
+from heconomics.analysis.run import Analyses
+from heconomics.model.model import Model
+from heconomics.report import wording
+from heconomics.report.conclusion import deciding_sample, findings, verdicts
+from heconomics.report.document import Block, Columns, Paragraph, Table, table_of
+from heconomics.report.ranking_tables import STRATEGY
+from heconomics.report.slider import slider_of
+
+# More strategies than this do not fit on the page, which then shows the best of them.
+_MOST_SHOWN = 6
+
+
+def subtitle(model: Model) -> str:
+    authors = wording.listed(model.text.get("authors", ()))
+    return "An economic evaluation" + (f" by {authors}" if authors else "")
+
+
+def summary_section(analyses: Analyses) -> Iterator[Block]:
+    terms, sample = analyses.base.terms, deciding_sample(analyses)
+    (_, lead), *grounds = findings(analyses).items()
+    yield Paragraph(_decision(analyses.model), label="The decision")
+    yield Paragraph(" ".join(lead), is_lead=True)
+    for question, sentences in grounds:
+        yield Paragraph(" ".join(sentences), label=question)
+    if analyses.warnings:
+        count = wording.counted(len(analyses.warnings), "warning")
+        yield Paragraph(f"Read the {count} near the end before relying on these figures.", label="Caution")
+    yield _headline(analyses)
+    if len(terms.strategies) > 1:
+        table, curves = (sample.table, analyses.acceptability) if sample else (analyses.base.table, None)
+        yield slider_of(table, terms, curves)
+
+
+def _decision(model: Model) -> str:
+    names, settings = model.strategy_names, model.settings
+    sentences = list(model.text.get("decision", ()))
+    if len(names) == 1:
+        sentences.append(f"{names[0]} is evaluated alone")
+    else:
+        others = [name for n, name in enumerate(names) if n != model.comparator]
+        named = wording.listed(others) if len(others) < _MOST_SHOWN else f"{len(others)} strategies"
+        sentences.append(f"{named} {'are' if others[1:] else 'is'} compared with {names[model.comparator]}")
+    if settings.cycles:
+        years = settings.cycles * settings.years_a_cycle
+        is_in_cycles = settings.horizon is None or settings.horizon.unit == "cycle"
+        sentences[-1] += f" over {f'{years:.4g} years' if is_in_cycles else settings.horizon}"
+    sentences[-1] += "."
+    if prices := " ".join(filter(None, [settings.price_year, settings.currency])):
+        sentences.append(f"Costs are in {prices}{'' if settings.currency else ' prices'}.")
+    if settings.perspective:
+        sentences.append(f"Perspective: {settings.perspective.rstrip('.')}.")
+    return " ".join(sentences)
+
+
+def _headline(analyses: Analyses) -> Table:
+    """The means of the PSA, with the base case beside them."""
+    terms, base, sample = analyses.base.terms, analyses.base.table, deciding_sample(analyses)
+    deciding = sample.table if sample else base
+    frame = deciding.assign(verdict=pd.array(verdicts(deciding), dtype=object))
+    columns: Columns = STRATEGY | {"cost": ("Cost", "money"), "qalys": (terms.effect_name, "effect")}
+    caption = "Results per patient, discounted: " + (
+        f"means of {wording.counted(sample.draws, 'draw')}." if sample else "the base case."
+    )
+    if len(terms.strategies) > 1:
+        columns |= {"verdict": ("ICER", "money"), "inmb": ("Incremental NMB", "money")}
+        caption += (
+            f" Net monetary benefit (NMB) is against {terms.strategies[terms.comparator]}; an incremental "
+            "cost-effectiveness ratio (ICER) is against the next cheaper strategy on the frontier."
+        )
+    if sample and len(terms.strategies) > 1:
+        frame = frame.assign(
+            best=probability_best(sample.net_benefit()),
+            base_verdict=pd.array(verdicts(base), dtype=object),
+            base_inmb=base["inmb"],
+        )
+        columns |= {
+            "best": ("Best in", "percent"),
+            "base_verdict": ("Base case: ICER", "money"),
+            "base_inmb": ("Base case: incremental NMB", "money"),
+        }
+    if len(frame) > _MOST_SHOWN:
+        shown = {terms.comparator, *frame["nmb"].nlargest(_MOST_SHOWN - 1).index}
+        caption += f" The comparator and the best are shown, of {len(frame)} strategies."
+        frame = frame.iloc[sorted(shown)]
+    return table_of("Headline", caption, frame, columns)

@@ -1,0 +1,76 @@
+// Sets the content that pdf.py writes to content.json. It needs no package, and so no network.
+#let report = json("content.json")
+#let (blue, grey) = (rgb("#0072b2"), rgb("#555555"))
+
+#set document(title: report.title, date: none)
+#set text(font: "DejaVu Sans", size: 9pt, fill: rgb("#222222"), lang: "en", ligatures: false)
+#set par(leading: 0.62em, spacing: 1.05em)
+#set list(spacing: 0.9em)
+#set page(
+  paper: "a4",
+  margin: report.margin * 1pt,
+  footer: context text(size: 7.5pt, fill: grey, grid(
+    columns: (1fr, auto),
+    gutter: 2em,
+    report.title,
+    [Page #counter(page).display() of #counter(page).final().first()],
+  )),
+)
+#show heading: it => block(
+  width: 100%, above: 1.6em, below: 0.8em, sticky: true, inset: (bottom: 4pt), stroke: (bottom: 1.2pt + blue),
+  text(size: 12pt, it.body),
+)
+
+// A word that is too long for its column, such as an address or a formula, may break anywhere.
+#let breakable(words) = words.replace(
+  regex("\S{" + str(report.longest_word + 1) + ",}"),
+  found => found.text.clusters().join("\u{200b}"),
+)
+
+#let caption(item) = text(size: 8pt)[#strong(item.label + ".") #text(fill: grey, item.caption)]
+
+#let tabulated(item) = block(above: 1.5em, below: 1.5em, breakable: not item.is_short, {
+  block(sticky: true, below: 0.5em, caption(item))
+  set text(size: item.text_size * 1pt)
+  set par(leading: 0.5em)
+  set table.cell(breakable: item.rows.flatten().any(words => words.len() > 1000))
+  table(
+    columns: item.widths.map(width => width * 1fr),
+    inset: (x: report.padding * 1pt, y: 3.6pt),
+    align: (x, y) => (if item.kinds.at(x) == "text" { left } else { right }) + (if y == 0 { bottom } else { top }),
+    stroke: (x, y) => (bottom: if y == 0 { 0.8pt + grey } else { 0.4pt + luma(215) }),
+    fill: (x, y) => if y - 1 in item.marked { rgb("#fdf3d8") },
+    table.header(..item.headers.map(strong)),
+    ..item.rows.flatten().map(breakable),
+  )
+})
+
+#let shown(item) = if item.kind == "lead" {
+  block(
+    width: 100%, fill: rgb("#eaf3f9"), stroke: (left: 3.5pt + blue), inset: 10pt,
+    text(size: 11.5pt, strong(item.text)),
+  )
+} else if item.kind == "paragraph" {
+  par(if item.label != "" { strong(item.label + ". ") } + item.text)
+} else if item.kind == "bullets" {
+  list(..item.items)
+} else if item.kind == "picture" {
+  block(above: 1.5em, below: 1.5em, breakable: false, {
+    image(item.label + ".svg", width: item.width * 1pt, alt: item.alt)
+    block(above: 0.4em, caption(item))
+  })
+} else {
+  tabulated(item)
+}
+
+#block(below: 0.9em, text(size: 16pt, strong(report.title)))
+#text(fill: grey, report.subtitle)
+
+#for (n, section) in report.sections.enumerate() {
+  heading(section.heading)
+  section.blocks.map(shown).join()
+  if section.alone and n + 1 < report.sections.len() {
+    pagebreak(weak: true)
+    if n == 0 { outline() }
+  }
+}
