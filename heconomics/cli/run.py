@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from heconomics.cli.command_line import command_line
 from heconomics.cli.options import (
     model_argument,
     open_model,
@@ -35,7 +36,7 @@ from heconomics.cli.options import (
     default="html,xlsx",
     show_default=True,
     metavar="LIST",
-    help='The forms of the report, or "none" for results.json and the CSV tables alone.',
+    help='Some of html, pdf, docx, xlsx; or "none" for results.json and the CSV tables alone.',
 )
 def run(
     source: str,
@@ -59,7 +60,7 @@ def run(
     folder = output_folder(output, model.book.name)
     with second_painter(wanted=bool(forms)) as painter, progress_bar():
         analyses = analyse(model, words_of(only))
-        save(analyses, folder, forms, painter)
+        save(analyses, folder, forms, painter, command_line())
 
     show_text(f"{model.settings.title}\n", "bold")
     show_table(base_table(analyses), analyses.base.terms)

@@ -10,6 +10,7 @@ from heconomics.model.model import Changes, Model
 from heconomics.model.names import Declaration, Names
 from heconomics.model.parameters import read_parameters
 from heconomics.model.read_structure import read_structure
+from heconomics.model.report_text import read_report_text
 from heconomics.model.review import review
 from heconomics.model.settings import RUN_SETTINGS, SETTINGS, read_settings, setting_named, with_run_settings
 from heconomics.model.tables import Table, read_tables
@@ -91,6 +92,7 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         read_structure(records, names),
         _read_scenarios(records["Scenarios"], [p.name for p in parameters.values()], problems),
         uncertainty_warnings=uncertainty_warnings,
+        text=read_report_text(records["Report text"], problems),
     )
     review(model, names, problems)
     return model

@@ -1,6 +1,7 @@
 """The sheets of the model format and their columns."""
 
 from heconomics.model.distributions import CHOICES
+from heconomics.model.report_text import REPORT_TEXT
 from heconomics.model.settings import SETTINGS
 from heconomics.sheets.records import Layout
 
@@ -65,5 +66,6 @@ LAYOUTS = {
             ("scenario", "name", "value"),
             "Named sets of changes to parameters or settings, each run beside the base case.",
         ),
+        REPORT_TEXT,
     )
 }

@@ -44,6 +44,8 @@ class Model:
     warnings: tuple[str, ...] = ()
     # Those of the warnings that concern only distributions and ranges.
     uncertainty_warnings: tuple[str, ...] = ()
+    # The author's own paragraphs for the report, by topic.
+    text: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def strategy_names(self) -> tuple[str, ...]:

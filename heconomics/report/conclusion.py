@@ -9,6 +9,7 @@ from heconomics.analysis.run import Analyses
 from heconomics.analysis.scenarios import Scenarios
 from heconomics.analysis.terms import Terms
 from heconomics.analysis.threshold import Thresholds
+from heconomics.model.distributions import Z_95
 from heconomics.report import wording
 from heconomics.report.wording import listed, money
 
@@ -18,39 +19,95 @@ _MOST_NAMED = 3
 
 def conclusion(analyses: Analyses) -> list[str]:
     """The recommendation first, then its grounds."""
-    terms, base = analyses.base.terms, analyses.base.table
+    return [sentence for sentences in findings(analyses).values() for sentence in sentences]
+
+
+def findings(analyses: Analyses) -> dict[str, list[str]]:
+    """The sentences of page one, under the question that each answers. The recommendation comes first."""
+    terms, base, sample = analyses.base.terms, analyses.base.table, deciding_sample(analyses)
     if len(terms.strategies) == 1:
         row = base.iloc[0]
-        return [
+        lead = (
             f"{row['strategy']} costs {money(row['cost'], terms)} and gives {wording.effect(row['qalys'])} "
-            f"{terms.effect_name} per patient.",
-            "There is no other strategy to compare it with.",
-        ]
-    sample = analyses.psa if analyses.psa and analyses.psa.parameters else None
-    deciding = sample.table if sample else base
-    leading = terms.leading_alternative(deciding["nmb"].to_numpy())
-    sentences = [_recommendation(deciding, terms), f"In the base case, {comparison(base, leading, terms)}"]
-    if len(terms.strategies) > 2:
-        sentences.append(_frontier(base, terms))
-    if sample:
-        sentences += _certainty(sample, base)
-    if analyses.thresholds:
-        sentences.append(threshold_summary(analyses.thresholds))
-    if analyses.scenarios:
-        sentences.append(_scenario_summary(analyses.scenarios))
-    if "willingness to pay" not in analyses.model.settings.cells:
-        sentences.append(f"The model gives no willingness to pay, so {money(terms.wtp, terms)} is assumed.")
-    return sentences
+            f"{terms.effect_name} per patient."
+        )
+        return {"Result": [lead], "Comparison": ["There is no other strategy to compare it with."]}
+    found = {
+        "Recommendation": [_recommendation(sample.table if sample else base, terms, _close_rival(sample))],
+        "Why": _grounds(analyses),
+        "How sure it is": _certainty(sample, base) if sample else [_no_certainty(analyses)],
+        "What would change it": _changes(analyses),
+    }
+    return {question: sentences for question, sentences in found.items() if sentences}
+
+
+def deciding_sample(analyses: Analyses) -> Sample | None:
+    """The PSA, on whose means the recommendation rests; None where nothing was drawn."""
+    return analyses.psa if analyses.psa and analyses.psa.parameters else None
 
 
 def best_of(table: pd.DataFrame) -> list[str]:
     return list(table.loc[table["preferred"], "strategy"])
 
 
-def _recommendation(table: pd.DataFrame, terms: Terms) -> str:
-    best = best_of(table)
-    verdict = "is the best choice" if len(best) == 1 else "are equally good choices"
-    return f"{listed(best)} {verdict} at {wording.threshold(terms)}."
+def _recommendation(table: pd.DataFrame, terms: Terms, close_rival: str | None) -> str:
+    best, at = best_of(table), wording.threshold(terms)
+    if close_rival:
+        leads = "leads" if len(best) == 1 else "lead"
+        return f"{listed(best)} {leads} at {at}, but {close_rival} is within simulation noise of it."
+    return f"{listed(best)} {'is the best choice' if len(best) == 1 else 'are equally good choices'} at {at}."
+
+
+def _close_rival(sample: Sample | None) -> str | None:
+    """The nearest strategy whose mean is below the best one's by less than the 95% Monte Carlo margin."""
+    if sample is None or sample.draws < 2:
+        return None
+    net_benefit, best = sample.net_benefit(), sample.table["preferred"].to_numpy()
+    gaps = net_benefit[best.argmax()] - net_benefit
+    margins = Z_95 * gaps.std(axis=1, ddof=1) / sample.draws**0.5
+    close = [n for n, gap in enumerate(gaps.mean(axis=1)) if not best[n] and gap < margins[n]]
+    return sample.terms.strategies[min(close, key=lambda n: gaps[n].mean())] if close else None
+
+
+def _grounds(analyses: Analyses) -> list[str]:
+    terms, base, sample = analyses.base.terms, analyses.base.table, deciding_sample(analyses)
+    deciding = sample.table if sample else base
+    leading = terms.leading_alternative(deciding["nmb"].to_numpy())
+    sentences = [f"On average over the draws, {comparison(deciding, leading, terms)}"] if sample else []
+    if len(terms.strategies) > 2:
+        sentences.append(_frontier(deciding, terms))
+    sentences.insert(len(sentences) if sample else 0, f"In the base case, {comparison(base, leading, terms)}")
+    if "willingness to pay" not in analyses.model.settings.cells:
+        sentences.append(f"The model gives no willingness to pay, so {money(terms.wtp, terms)} is assumed.")
+    return sentences
+
+
+def _no_certainty(analyses: Analyses) -> str:
+    why = "No parameter has a distribution" if analyses.psa else "The probabilistic analysis was not run"
+    return f"{why}, so this rests on the base case alone, and its uncertainty is not known."
+
+
+def _changes(analyses: Analyses) -> list[str]:
+    terms, sample = analyses.base.terms, deciding_sample(analyses)
+    sentences = _other_thresholds(sample.table if sample else analyses.base.table, terms)
+    if analyses.thresholds:
+        sentences.append(threshold_summary(analyses.thresholds))
+    if analyses.scenarios:
+        sentences.append(_scenario_summary(analyses.scenarios))
+    return sentences
+
+
+def _other_thresholds(table: pd.DataFrame, terms: Terms) -> list[str]:
+    """The amounts at which the choice passes to its neighbours on the frontier."""
+    frontier = table[table["status"] == FRONTIER]
+    steps = frontier[frontier["icer"] > 0].sort_values("icer", kind="stable").to_dict("records")
+    below = [row for row in steps if row["icer"] <= terms.wtp][-1:]
+    above = [row for row in steps if row["icer"] > terms.wtp][:1]
+    changes = [f"below {money(row['icer'], terms)} would favour {row['icer_against']}" for row in below]
+    changes += [f"above {money(row['icer'], terms)} would favour {row['strategy']}" for row in above]
+    if not changes:
+        return ["The choice does not depend on the willingness to pay."]
+    return [f"A willingness to pay {', and one '.join(changes)}."]
 
 
 def comparison(table: pd.DataFrame, strategy: int, terms: Terms) -> str:
@@ -83,6 +140,8 @@ def _frontier(table: pd.DataFrame, terms: Terms) -> str:
     steps = [
         r["strategy"] + (f" (ICER {money(r['icer'], terms)})" if pd.notna(r["icer"]) else "") for r in rows
     ]
+    if len(steps) > 2 * _MOST_NAMED:
+        return f"{len(steps)} of the {len(table)} strategies are on the frontier."
     return f"From the cheapest up, the frontier is {listed(steps)}."
 
 
@@ -98,6 +157,8 @@ def _certainty(sample: Sample, base: pd.DataFrame) -> list[str]:
         text += (
             f" {chances.idxmax()} is best more often ({wording.percent(chances.max())}), but not on average."
         )
+    if rival := _close_rival(sample):
+        text += f" Its lead over {rival} is within the Monte Carlo error: more draws may reverse it."
     evpi = money(expected_loss(net_benefit).min(), terms)
     sentences = [f"{text} Removing all uncertainty would be worth {evpi} per patient."]
     if best != best_of(base):

@@ -2,23 +2,36 @@
 
 from heconomics.analysis.run import Analyses
 from heconomics.report.document import Bullets, Document, Section
-from heconomics.report.sections.description import model_section
-from heconomics.report.sections.results import base_case_section, conclusion_section
+from heconomics.report.sections.author import BACKGROUND, DISCUSSION, author_text
+from heconomics.report.sections.cheers import cheers_section
+from heconomics.report.sections.description import structure_section
+from heconomics.report.sections.inputs import inputs_section
+from heconomics.report.sections.methods import methods_section
+from heconomics.report.sections.record import record_section
+from heconomics.report.sections.results import base_case_section
 from heconomics.report.sections.sensitivity import scenarios_section, sensitivity_section
+from heconomics.report.sections.summary import subtitle, summary_section
 from heconomics.report.sections.uncertainty import psa_section
 
 
-def describe(analyses: Analyses) -> Document:
+def describe(analyses: Analyses, command: str = "") -> Document:
+    model = analyses.model
     contents = {
-        "Conclusion": conclusion_section(analyses),
+        "Summary": summary_section(analyses),
+        "Background": author_text(model, *BACKGROUND),
+        "Methods": methods_section(analyses),
+        "Model structure": structure_section(model),
+        "Inputs": inputs_section(model),
         "Base case": base_case_section(analyses),
         "Sensitivity analysis": sensitivity_section(analyses),
         "Scenarios": scenarios_section(analyses),
         "Probabilistic analysis": psa_section(analyses.psa, analyses.acceptability),
-        "The model": model_section(analyses.model),
+        "Discussion": author_text(model, *DISCUSSION),
         "Warnings": [Bullets(analyses.warnings)] if analyses.warnings else [],
+        "Record of the run": record_section(model, command),
     }
-    sections = (Section(heading, tuple(blocks)) for heading, blocks in contents.items())
-    return Document(
-        analyses.model.settings.title, analyses.base.terms, tuple(s for s in sections if s.blocks)
-    )
+    every = (Section(heading, tuple(blocks), heading == "Summary") for heading, blocks in contents.items())
+    sections = [section for section in every if section.blocks]
+    checklist = cheers_section(analyses, [section.heading for section in sections])
+    sections.append(Section("Appendix: CHEERS 2022", tuple(checklist)))
+    return Document(model.settings.title, analyses.base.terms, tuple(sections), subtitle(model))

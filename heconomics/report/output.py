@@ -9,11 +9,18 @@ from heconomics.report.data_files import data_files, results_of, tables_of
 from heconomics.report.document import Document
 from heconomics.report.html import write_html
 from heconomics.report.painter import painting
+from heconomics.report.pdf import write_pdf
 from heconomics.report.results_workbook import write_results_workbook
+from heconomics.report.word import write_word
 from heconomics.sheets.problems import ModelError, suggest
 from heconomics.sheets.saving import save_results
 
-_WRITERS = {"html": ("report.html", write_html), "xlsx": ("results.xlsx", write_results_workbook)}
+_WRITERS = {
+    "html": ("report.html", write_html),
+    "pdf": ("report.pdf", write_pdf),
+    "docx": ("report.docx", write_word),
+    "xlsx": ("results.xlsx", write_results_workbook),
+}
 
 
 def check_formats(formats: Collection[str]) -> None:
@@ -29,14 +36,20 @@ def document_files(document: Document, formats: Collection[str]) -> dict[str, by
     return files
 
 
-def save(analyses: Analyses, folder: Path, formats: Collection[str], painter: Executor | None = None) -> None:
-    """With no formats, only results.json and the CSV tables."""
+def save(
+    analyses: Analyses,
+    folder: Path,
+    formats: Collection[str],
+    painter: Executor | None = None,
+    command: str = "",
+) -> None:
+    """With no formats, only results.json and the CSV tables. `command` is the one that asked for the run."""
     check_formats(formats)
     document = None
     if formats:
         from heconomics.report.content import describe  # This brings in matplotlib.
 
-        document = describe(analyses)
+        document = describe(analyses, command)
     with painting([picture.chart for picture in document.pictures] if document else [], painter):
         files = data_files(results_of(analyses), tables_of(analyses))
     save_results(folder, files | (document_files(document, formats) if document else {}))

@@ -1,4 +1,4 @@
-"""The model itself: its setting, structure and inputs."""
+"""The model itself: its setting and structure."""
 
 from collections.abc import Iterator
 
@@ -9,11 +9,13 @@ from heconomics.report.figures.state_diagram import MOST_STATES, state_diagram
 from heconomics.report.figures.strategy_tree import strategy_tree
 
 
-def model_section(model: Model) -> Iterator[Block]:
+def settings_table(model: Model) -> Table:
+    headers = ("Setting", "Value")
+    return Table("Settings", "The setting of the analysis.", headers, ("text", "text"), _settings(model))
+
+
+def structure_section(model: Model) -> Iterator[Block]:
     structure = model.structure
-    yield Table(
-        "Settings", "The setting of the analysis.", ("Setting", "Value"), ("text", "text"), _settings(model)
-    )
     if any(strategy.description for strategy in structure.strategies):
         rows = tuple((strategy.name, strategy.description) for strategy in structure.strategies)
         yield Table("Strategies", "The strategies.", ("Strategy", "Description"), ("text", "text"), rows)
@@ -23,8 +25,6 @@ def model_section(model: Model) -> Iterator[Block]:
     )
     if 0 < len(structure.states) <= MOST_STATES:
         yield Picture("states", "The states and the moves between them.", state_diagram(structure))
-    if model.parameters:
-        yield _inputs(model)
 
 
 def _settings(model: Model) -> tuple[tuple[str, str], ...]:
@@ -51,22 +51,3 @@ def _settings(model: Model) -> tuple[tuple[str, str], ...]:
         "Replaced for this run": "; ".join(f"{name} = {cell.text}" for name, cell in replaced.items()),
     }
     return tuple((name, value) for name, value in rows.items() if value)
-
-
-def _inputs(model: Model) -> Table:
-    rows = []
-    for key, parameter in model.parameters.items():
-        value = parameter.value_cell.text if parameter.value is None else parameter.value
-        is_derived = bool(model.definitions.formulas[key].names)
-        distribution = str(parameter.distribution or ("derived" if is_derived else "fixed"))
-        source = "Replaced for this run." if key in model.changes.parameters else parameter.source
-        rows.append(
-            (parameter.label, value, *(parameter.one_way_range or (None, None)), distribution, source)
-        )
-    return Table(
-        "Inputs",
-        "The parameters. Low and high are the range of the one-way analysis.",
-        ("Parameter", "Value", "Low", "High", "Distribution", "Source"),
-        ("text", "number", "number", "number", "text", "text"),
-        tuple(rows),
-    )

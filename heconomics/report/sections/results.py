@@ -1,10 +1,9 @@
-"""The conclusion and the base case."""
+"""The base case."""
 
 from collections.abc import Iterator
 
 from heconomics.analysis.run import Analyses
-from heconomics.report.conclusion import conclusion
-from heconomics.report.document import Block, Bullets, Columns, Paragraph, Picture, table_of
+from heconomics.report.document import Block, Columns, Picture, table_of
 from heconomics.report.figures.plane import plane
 from heconomics.report.figures.trace import trace_areas
 from heconomics.report.ranking_tables import STRATEGY, base_table, outcome_columns, ranked
@@ -13,17 +12,9 @@ from heconomics.report.ranking_tables import STRATEGY, base_table, outcome_colum
 _MOST_TRACES = 8
 
 
-def conclusion_section(analyses: Analyses) -> Iterator[Block]:
-    lead, *grounds = conclusion(analyses)
-    yield Paragraph(lead, is_lead=True)
-    yield Bullets(tuple(grounds))
-    if analyses.warnings:
-        yield Paragraph("Read the warnings at the end before relying on these figures.")
-    yield base_table(analyses)
-
-
 def base_case_section(analyses: Analyses) -> Iterator[Block]:
     base, terms, structure = analyses.base, analyses.base.terms, analyses.model.structure
+    yield base_table(analyses)
     caption = (
         "The cost-effectiveness plane. The dashed line runs through the best strategy, at the threshold."
     )
