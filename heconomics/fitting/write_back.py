@@ -29,6 +29,8 @@ class Estimate:
     family: Family = "normal"
     # Blank keeps the label that the row has.
     label: str = ""
+    # The range over which a beta is stretched.
+    bounds: tuple[float, float] = (0.0, 1.0)
 
 
 def with_estimates(
@@ -71,7 +73,9 @@ def _row(estimate: Estimate, error: float, source: str, problems: Problems) -> d
     row |= {"value": value, "SD": None, "low": None, "high": None, "distribution": "fixed", "source": source}
     if error == 0:
         return row
-    on_edge = (family != "normal" and value <= 0) or (family == "beta" and value >= 1)
+    low, high = estimate.bounds
+    share = (value - low) / (high - low)
+    on_edge = not 1e-6 < share < 1 - 1e-6 if family == "beta" else family != "normal" and value <= 0
     if on_edge or not math.isfinite(error) or (family == "lognormal" and error > 10 * value):
         problems.warn(
             estimate.name,
@@ -83,13 +87,18 @@ def _row(estimate: Estimate, error: float, source: str, problems: Problems) -> d
         ratio = math.exp(Z_95 * error / value)
         return row | {"low": _rounded(value / ratio), "high": _rounded(value * ratio), "distribution": family}
     # At one half, this is the SD of the uniform distribution: a wider beta piles up at both ends.
-    if family == "beta" and error > (widest := math.sqrt(value * (1 - value) / 3)):
+    widest = {"beta": (high - low) * math.sqrt(abs(share * (1 - share)) / 3), "gamma": 3 * value}
+    if error > widest.get(family, math.inf):
         problems.warn(
             estimate.name,
-            f"its standard error, {error:.3g}, is too wide for a probability of {value:.3g}, and is written "
-            f"as {widest:.3g}. The data say little about it.",
+            f"its standard error, {error:.3g}, is too wide for a {family} with the mean {value:.3g}, and is "
+            f"written as {widest[family]:.3g}. The data say little about it.",
         )
-        error = widest
+        error = widest[family]
+    if family == "beta" and estimate.bounds != (0, 1):
+        total = share * (1 - share) * ((high - low) / error) ** 2 - 1
+        shapes = f"alpha={share * total:.10g}, beta={(1 - share) * total:.10g}"
+        return row | {"distribution": f"beta({shapes}, low={low:.10g}, high={high:.10g})"}
     return row | {"SD": _rounded(error), "distribution": family}
 
 

@@ -1,0 +1,108 @@
+"""The commands that set a model beside its targets."""
+
+from pathlib import Path
+
+import click
+
+from heconomics.cli.options import (
+    force_option,
+    format_option,
+    forms_of,
+    model_argument,
+    open_model,
+    output_option,
+    set_option,
+)
+
+
+@click.command()
+@model_argument
+@output_option
+@set_option
+@click.option(
+    "--trials",
+    type=click.IntRange(40, 100_000),
+    default=1000,
+    show_default=True,
+    metavar="N",
+    help="Simulated trials behind each prediction interval.",
+)
+@click.option("--seed", metavar="N", help="The seed of the random numbers.")
+@format_option
+def validate(
+    source: str,
+    output: Path | None,
+    replacements: tuple[str, ...],
+    trials: int,
+    seed: str | None,
+    formats: str,
+) -> None:
+    """Set the model beside its Targets sheet."""
+    from heconomics.analysis.validation import validate as compare
+    from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.report.validation_files import save_validation
+    from heconomics.report.validation_tables import lines_table, target_tables, validation_summary
+
+    forms, model = forms_of(formats), open_model(source, replacements, seed=seed)
+    folder = output or Path("reports", f"{model.book.name}-validation")
+    with progress_bar():
+        result = compare(model, trials)
+        save_validation(result, folder, forms)
+    for table in (*target_tables(result), lines_table(result)):
+        show_text(table.caption, "bold")
+        show_table(table, result.terms)
+    show_text(validation_summary(result), "bold")
+    show_text(f"\nResults: {folder}")
+    show_warnings([*model.warnings, *result.warnings])
+
+
+@click.command()
+@model_argument
+@output_option
+@click.option(
+    "--fit", default="", metavar="LIST", help='The parameters, in place of the setting "calibrate".'
+)
+@click.option(
+    "--starts",
+    type=click.IntRange(1, 50),
+    default=3,
+    show_default=True,
+    metavar="N",
+    help="Starting points; the first is the model's own values.",
+)
+@click.option(
+    "--save",
+    "copy",
+    type=click.Path(path_type=Path),
+    metavar="FILE.xlsx",
+    help="The calibrated copy of the model.  [default: DIR/calibrated.xlsx]",
+)
+@force_option
+@format_option
+def calibrate(
+    source: str, output: Path | None, fit: str, starts: int, copy: Path | None, force: bool, formats: str
+) -> None:
+    """Fit parameters to the Targets sheet, and write a copy of the model with them."""
+    from heconomics.analysis.validation import validate as compare
+    from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.fitting.calibration import calibrate as fit_to_targets
+    from heconomics.report.model_files import check_target, save_model
+    from heconomics.report.validation_files import save_validation
+    from heconomics.report.validation_tables import calibration_summary, estimates_table, validation_summary
+
+    forms, model = forms_of(formats), open_model(source)
+    folder = output or Path("reports", f"{model.book.name}-calibration")
+    copy = copy or folder / "calibrated.xlsx"
+    check_target(copy, force=force)
+    with progress_bar():
+        result = fit_to_targets(
+            model, [name.strip() for name in fit.split(",") if name.strip()], starts=starts
+        )
+        validation = compare(result.model)
+        save_validation(validation, folder, forms, result)
+        save_model(result.model.book, copy, force=force)
+    show_table(estimates_table(result), validation.terms)
+    show_text(calibration_summary(result), "bold")
+    show_text(validation_summary(validation))
+    show_text(f"\nResults: {folder}\nCalibrated model: {copy}")
+    show_warnings([*model.warnings, *result.warnings, *validation.warnings])

@@ -1,0 +1,35 @@
+"""The model beside its targets."""
+
+import math
+from collections.abc import Iterator
+
+from heconomics.analysis.validation import Validation, calibration_line
+from heconomics.report.document import Block, Paragraph, Picture, numbered
+from heconomics.report.figures.validation import calibration_plot, observed_and_predicted, outcome_label
+from heconomics.report.validation_tables import lines_table, target_tables, validation_summary
+
+# Beyond these, a figure is unreadable or there are too many to read; the tables hold every row.
+_MOST_ROWS, _MOST_OUTCOMES = 60, 8
+
+
+def validation_section(result: Validation | None) -> Iterator[Block]:
+    if result is None:
+        return
+    yield Paragraph(validation_summary(result))
+    rule = "A target is met if the model lies in its 95% interval."
+    if result.table["low"].notna().any():
+        rule = (
+            f"Where a study's size is known, it is simulated {result.trials:,} times with every parameter at "
+            "its value, and its target is met if the observed figure lies in the central 95% of the results. "
+            "Any other target is met if the model lies in its 95% interval."
+        )
+    yield Paragraph(f"{rule} Even a true model would miss about one in twenty.")
+    yield lines_table(result)
+    for n, rows in enumerate(result.by_outcome()[:_MOST_OUTCOMES]):
+        if len(rows) <= _MOST_ROWS:
+            caption = f"{outcome_label(rows)}: observed beside the model."
+            yield Picture(numbered("validation", n), caption, observed_and_predicted(rows))
+        if any(math.isfinite(calibration_line(own)["slope"]) for _, own in rows.groupby("role")):
+            caption = f"{outcome_label(rows)}: the calibration plot, without pooled rows."
+            yield Picture(numbered("calibration_plot", n), caption, calibration_plot(rows))
+    yield from target_tables(result)
