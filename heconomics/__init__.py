@@ -11,10 +11,12 @@ if TYPE_CHECKING:
     from heconomics.api import (
         PSA,
         BaseCase,
+        Calibration,
         Model,
         Result,
         Run,
         base_case,
+        calibrate,
         check,
         load,
         multi_way,
@@ -25,17 +27,20 @@ if TYPE_CHECKING:
         threshold,
         tornado,
         two_way,
+        validate,
     )
 
 __all__ = [
     "PSA",
     "BaseCase",
+    "Calibration",
     "Model",
     "ModelError",
     "ModelWarning",
     "Result",
     "Run",
     "base_case",
+    "calibrate",
     "check",
     "load",
     "multi_way",
@@ -46,6 +51,7 @@ __all__ = [
     "threshold",
     "tornado",
     "two_way",
+    "validate",
 ]
 
 

@@ -1,9 +1,11 @@
 """Finding the problems that show only when a model is run."""
 
+from heconomics.analysis.predictions import settings_of
 from heconomics.analysis.scenarios import scenarios
 from heconomics.engines.evaluate import evaluate
 from heconomics.model.model import Model
 from heconomics.model.sampling import draw_parameters
+from heconomics.model.targets import has_targets, read_targets
 from heconomics.sheets.problems import Problems, distinct
 
 # State-cycles that take about half a second.
@@ -26,5 +28,7 @@ def check(model: Model) -> tuple[str, ...]:
     with problems.collecting():
         draws = draw_parameters(model, draws_to_check(model), model.settings.seed)
         problems.warnings += evaluate(model, draws).warnings
+    with problems.collecting():
+        settings_of(model, read_targets(model) if has_targets(model) else ())
     problems.raise_errors()
     return distinct(problems.warnings)

@@ -13,11 +13,12 @@ from heconomics.analysis.sweep import Span, all_spans, span
 from heconomics.analysis.threshold import Thresholds, thresholds
 from heconomics.analysis.tornado import Tornado, tornado
 from heconomics.analysis.two_way import TwoWay, two_way
+from heconomics.analysis.validation import Validation, validation_for_report
 from heconomics.engines.work import working
 from heconomics.model.model import Model
 from heconomics.sheets.problems import ModelError, distinct, suggest
 
-ANALYSES = ("base", "tornado", "threshold", "two-way", "multi-way", "scenarios", "psa")
+ANALYSES = ("base", "tornado", "threshold", "two-way", "multi-way", "scenarios", "psa", "validation")
 Result = TypeVar("Result")
 
 
@@ -35,6 +36,7 @@ class Analyses:
     psa: Sample | None
     acceptability: Acceptability | None
     warnings: tuple[str, ...]
+    validation: Validation | None = None
 
 
 def run(model: Model, only: Collection[str] | None = None) -> Analyses:
@@ -73,13 +75,24 @@ def run(model: Model, only: Collection[str] | None = None) -> Analyses:
     )
     others = step("scenarios", "Scenarios", lambda: scenarios(model), possible=bool(model.scenarios))
     sample = step("psa", "PSA", lambda: psa(model))
+    compared = step("validation", "Validation", lambda: validation_for_report(model, warnings))
     if sample and not sample.parameters:
         warnings.append("Parameters: none has a distribution, so the PSA shows no parameter uncertainty.")
-    for result in (base, bars, changes, *maps, *sets, others, sample):
+    for result in (base, bars, changes, *maps, *sets, others, sample, compared):
         warnings += result.warnings if result else ()
     curves = acceptability(sample) if sample else None
     return Analyses(
-        model, base, bars, changes, tuple(maps), tuple(sets), others, sample, curves, distinct(warnings)
+        model,
+        base,
+        bars,
+        changes,
+        tuple(maps),
+        tuple(sets),
+        others,
+        sample,
+        curves,
+        distinct(warnings),
+        compared,
     )
 
 

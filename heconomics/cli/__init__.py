@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from heconomics.cli import models, run
+from heconomics.cli import models, run, targets
 from heconomics.sheets.problems import ModelError
 
 
@@ -39,5 +39,5 @@ def main() -> None:
     """
 
 
-for command in (run.run, models.check, models.new, models.convert):
+for command in (run.run, models.check, models.new, models.convert, targets.validate, targets.calibrate):
     main.add_command(command)

@@ -27,6 +27,14 @@ output_option = click.option(
     metavar="DIR",
     help="Where to write.  [default: reports/NAME]",
 )
+format_option = click.option(
+    "--format",
+    "formats",
+    default="html,xlsx",
+    show_default=True,
+    metavar="LIST",
+    help='Some of html, pdf, docx, xlsx; or "none" for results.json and the CSV tables alone.',
+)
 force_option = click.option("--force", is_flag=True, help="Replace the target if it exists.")
 
 
@@ -55,6 +63,15 @@ def open_model(
 
 def output_folder(output: Path | None, name: str) -> Path:
     return output or Path("reports", name)
+
+
+def forms_of(formats: str) -> list[str]:
+    """The forms that `--format` asks for."""
+    from heconomics.report.output import check_formats
+
+    forms = [form for form in words_of(formats) if form != "none"]
+    check_formats(forms)
+    return forms
 
 
 def words_of(text: str) -> list[str]:

@@ -6,6 +6,8 @@ import click
 
 from heconomics.cli.command_line import command_line
 from heconomics.cli.options import (
+    format_option,
+    forms_of,
     model_argument,
     open_model,
     output_folder,
@@ -24,20 +26,13 @@ from heconomics.cli.options import (
     "--only",
     default="",
     metavar="LIST",
-    help="Some of base, tornado, threshold, two-way, multi-way, scenarios, psa, with commas between.",
+    help="Some of base, tornado, threshold, two-way, multi-way, scenarios, psa, validation, with commas.",
 )
 @click.option("--draws", metavar="N", help="Draws in the PSA.")
 @click.option("--seed", metavar="N", help="The seed of the random numbers.")
 @click.option("--wtp", metavar="AMOUNT", help="The willingness to pay.")
 @click.option("--engine", metavar="NAME", help="The engine, in place of the model's setting.")
-@click.option(
-    "--format",
-    "formats",
-    default="html,xlsx",
-    show_default=True,
-    metavar="LIST",
-    help='Some of html, pdf, docx, xlsx; or "none" for results.json and the CSV tables alone.',
-)
+@format_option
 def run(
     source: str,
     output: Path | None,
@@ -50,12 +45,11 @@ def run(
     from heconomics.analysis.run import run as analyse
     from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
     from heconomics.report.conclusion import conclusion
-    from heconomics.report.output import check_formats, save
+    from heconomics.report.output import save
     from heconomics.report.painter import second_painter
     from heconomics.report.ranking_tables import base_table
 
-    forms = [form for form in words_of(formats) if form != "none"]
-    check_formats(forms)
+    forms = forms_of(formats)
     model = open_model(source, replacements, **settings)
     folder = output_folder(output, model.book.name)
     with second_painter(wanted=bool(forms)) as painter, progress_bar():

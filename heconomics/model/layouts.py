@@ -66,6 +66,16 @@ LAYOUTS = {
             ("scenario", "name", "value"),
             "Named sets of changes to parameters or settings, each run beside the base case.",
         ),
+        Layout(
+            "Targets",
+            (
+                *("target", "outcome", "strategy", "subgroup", "scenario", "time"),
+                *("observed", "SD", "low", "high", "per", "n", "pools", "role"),
+            ),
+            'Observed figures. "heconomics calibrate" fits parameters to the rows whose role is fitted, and '
+            '"heconomics validate" sets all rows beside the model.',
+            choices={"role": ("fitted", "held out")},
+        ),
         REPORT_TEXT,
     )
 }

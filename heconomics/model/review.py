@@ -52,6 +52,10 @@ def _settings_that_name(model: Model, problems: Problems) -> None:
     if settings.comparator and model.structure.strategies:
         with problems.collecting():
             model.strategy_index(settings.comparator, settings.cells["comparator"][0])
+    for cell, row in zip(settings.cells.get("calibrate", ()), settings.calibrate, strict=False):
+        for name in row:
+            with problems.collecting():
+                model.parameter(name, cell)
     for setting, rows in (("two-way", settings.two_way), ("multi-way", settings.multi_way)):
         for cell, row in zip(settings.cells.get(setting, ()), rows, strict=False):
             for name in row:

@@ -48,6 +48,7 @@ class Settings:
     # Each row of these is one analysis: the names of its parameters.
     two_way: tuple[tuple[str, ...], ...] = ()
     multi_way: tuple[tuple[str, ...], ...] = ()
+    calibrate: tuple[tuple[str, ...], ...] = ()
     # Not settings themselves: the number of cycles, and the cells of the settings that were given.
     cycles: int = 0
     cells: Mapping[str, tuple[Cell, ...]] = field(default_factory=dict)
@@ -87,8 +88,12 @@ def _willingness_to_pay(cell: Cell) -> float:
     return amount
 
 
+def _listed(cell: Cell) -> tuple[str, ...]:
+    return tuple(name.strip() for name in cell.text.replace(";", ",").split(","))
+
+
 def _names(cell: Cell) -> tuple[str, ...]:
-    names = tuple(name.strip() for name in cell.text.replace(";", ",").split(","))
+    names = _listed(cell)
     if len(names) < 2 or len(set(map(key_of, names))) < len(names):
         raise cell.error('this takes different parameters with commas between them, as in "p_a, p_b".')
     return names
@@ -132,6 +137,7 @@ SETTINGS = {
     "seed": Setting(lambda cell: read_whole_number(cell, 0, 2**53), "The same seed gives the same draws."),
     "two-way": Setting(_pair, "Two parameters to map, as in p_a, p_b. May be repeated.", repeats=True),
     "multi-way": Setting(_names, "Parameters to move together. May be repeated.", repeats=True),
+    "calibrate": Setting(_listed, "Parameters to fit to the Targets. May be repeated.", repeats=True),
 }
 # Nothing else in a model depends on these, so it need not be read again when they are replaced.
 RUN_SETTINGS = frozenset({"draws", "seed", "willingness to pay"})

@@ -80,6 +80,9 @@ def read_family(cell: Cell, constant: Callable[[Cell, Node], float]) -> tuple[st
     if family == "gamma":
         usage += " or gamma(shape=..., rate=...)"
         names = ("shape", "rate") if any(keyword == "rate" for keyword, _ in given) else names
+    if family == "beta" and len(given) == 4:
+        names, positional = (*names, "low", "high"), False
+        usage = "beta(alpha=..., beta=..., low=..., high=...)"
     if not positional and not all(keyword for keyword, _ in given):
         raise cell.error(f'programs differ on what the numbers in "{cell.text}" are. Name them: {usage}.')
     keywords = [
@@ -124,7 +127,7 @@ def spelled_out(family: str, arguments: Mapping[str, float], cell: Cell) -> Dist
             raise cell.error(f"{name} is {number:g}, and must be above 0. For a certain value, write fixed.")
         if name in ("sd", "sdlog") and number < 0:
             raise cell.error(f"{name} is {number:g}, and cannot be negative. Check its sign.")
-    if family == "beta":
+    if family == "beta" and "low" not in arguments:
         return Beta(arguments["alpha"], arguments["beta"])
     if family == "gamma":
         return Gamma(arguments["shape"], arguments.get("scale") or 1 / arguments["rate"])
@@ -139,6 +142,8 @@ def spelled_out(family: str, arguments: Mapping[str, float], cell: Cell) -> Dist
         raise cell.error(f"low ({low:g}) is above high ({high:g}). Swap them.")
     if low == high:
         return None
+    if family == "beta":
+        return Beta(arguments["alpha"], arguments["beta"], low, high)
     if family == "uniform":
         return Uniform(low, high)
     if not low <= (mode := arguments["mode"]) <= high:

@@ -12,6 +12,7 @@ from heconomics.report.sections.results import base_case_section
 from heconomics.report.sections.sensitivity import scenarios_section, sensitivity_section
 from heconomics.report.sections.summary import subtitle, summary_section
 from heconomics.report.sections.uncertainty import psa_section
+from heconomics.report.sections.validation import validation_section
 
 
 def describe(analyses: Analyses, command: str = "") -> Document:
@@ -26,6 +27,7 @@ def describe(analyses: Analyses, command: str = "") -> Document:
         "Sensitivity analysis": sensitivity_section(analyses),
         "Scenarios": scenarios_section(analyses),
         "Probabilistic analysis": psa_section(analyses.psa, analyses.acceptability),
+        "Validation": validation_section(analyses.validation),
         "Discussion": author_text(model, *DISCUSSION),
         "Warnings": [Bullets(analyses.warnings)] if analyses.warnings else [],
         "Record of the run": record_section(model, command),

@@ -40,6 +40,7 @@ def results_of(analyses: Analyses) -> dict[str, Any]:
     }
     lists = {"tornado": analyses.tornado, "thresholds": analyses.thresholds, "scenarios": analyses.scenarios}
     results |= {key: records(result.table) for key, result in lists.items() if result}
+    results |= {"validation": records(analyses.validation.table)} if analyses.validation else {}
     if analyses.psa and analyses.acceptability:
         results["psa"] = psa_results(analyses.psa, analyses.acceptability)
     return results | {"warnings": list(analyses.warnings)}
@@ -65,6 +66,8 @@ def tables_of(analyses: Analyses) -> dict[str, pd.DataFrame]:
     tables |= {name: result.table for name, result in single.items() if result}
     tables |= {numbered("two_way", n): result.table for n, result in enumerate(analyses.two_way)}
     tables |= {numbered("multi_way", n): result.table for n, result in enumerate(analyses.multi_way)}
+    if analyses.validation:
+        tables |= {"validation": analyses.validation.table, "agreement": analyses.validation.lines}
     if analyses.psa and analyses.acceptability:
         tables |= psa_tables(analyses.psa, analyses.acceptability)
     return tables

@@ -14,17 +14,21 @@ from heconomics.sheets.records import read_records
 from heconomics.sheets.saving import save_file, save_files
 
 
-def save_model(book: Book, target: Path, *, force: bool = False) -> None:
-    """A target that ends in .xlsx is a workbook, and one with no such ending is a folder."""
-    book = _with_format(without_guide(book))
-    is_workbook = target.suffix.lower() == ".xlsx"
+def check_target(target: Path, *, force: bool) -> None:
+    """For a command to call before long work whose result it could not save."""
     if target.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv"):
         raise ModelError(
             f"{target}: a model is written as an .xlsx workbook, or as a folder. Rename the target."
         )
     if not force and (target.is_file() or (target.is_dir() and any(target.iterdir()))):
         raise ModelError(f"{target}: this exists already. Choose another name, or add --force to replace it.")
-    if is_workbook:
+
+
+def save_model(book: Book, target: Path, *, force: bool = False) -> None:
+    """A target that ends in .xlsx is a workbook, and one with no such ending is a folder."""
+    check_target(target, force=force)
+    book = _with_format(without_guide(book))
+    if target.suffix.lower() == ".xlsx":
         save_file(target, write_model_workbook(book))
         return
     files = csv_folder_files(book)

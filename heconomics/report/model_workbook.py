@@ -38,6 +38,8 @@ _WORDS = frozenset(
         "setting",
         "distribution",
         "dead",
+        "target",
+        "pools",
     ]
 )
 # Numbers and formulas share columns, so both go to the left.
