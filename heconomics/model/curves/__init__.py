@@ -1,0 +1,1 @@
+"""Survival curves and partitioned survival, which are rewritten as ordinary formulas and moves."""

@@ -1,0 +1,66 @@
+"""The functions that only the formulas of curves contain. A user cannot call them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from heconomics.model import limits
+from heconomics.model.arrays import Array, Value
+from heconomics.model.curves.families import FAMILIES, with_cure
+
+# For each, how it is computed, its number of arguments, and why it can be undefined.
+PRIMITIVES: dict[str, tuple[Callable[..., Value], int, str]] = {
+    family.function: (
+        family.cumulative_hazard,
+        1 + len(family.arguments),
+        f"these are the time, {', '.join(family.arguments)}. Its {' and '.join(family.positive)} must be "
+        "above 0, and a time cannot be negative (or a piece end before it starts)",
+    )
+    for family in FAMILIES.values()
+} | {
+    "cured_hazard": (with_cure, 2, "the cured share, which is the second, must lie between 0 and 1"),
+    # These two pass a value on, once it is known to be possible.
+    "hazard_ratio": (lambda ratio: np.where(ratio >= 0, ratio, np.nan), 1, "it cannot be negative"),
+    "waning_ends": (
+        lambda starts, ends: np.where(ends >= starts - 1e-9, np.maximum(starts, ends), np.nan),
+        2,
+        "it cannot end before it starts",
+    ),
+    "lacking_curve": (lambda: np.float64("nan"), 0, "Curves has no row of this curve for this strategy"),
+    # A scope works this one out itself, with `running_sum`.
+    "running_sum": (
+        lambda term, count: np.float64("nan"),
+        2,
+        f"the curve must have a value in every earlier cycle, of which there can be 0 to {limits.CYCLES:,}",
+    ),
+}
+
+
+def running_sum(term: Callable[[Array], Value], count: Value, axes: int) -> Value:
+    """The sum of a term over cycles 1 to `count`, with a share of the next where that is not whole.
+
+    `term` is given the cycles on a new first axis, before as many `axes` as any value in its scope has.
+    """
+    possible = (count >= -1e-9) & (count <= limits.CYCLES)
+    count = np.where(possible, count, 0)
+    whole = np.floor(count + 1e-9).astype(np.intp)
+    part = np.where(count - whole > 1e-9, count - whole, 0)
+    cycles = np.arange(1.0, max(1, int(np.max(whole + (part > 0)))) + 1)
+    cycles = cycles.reshape(-1, *[1] * max(axes, np.ndim(count)))
+    terms = np.broadcast_arrays(term(cycles), cycles)[0]
+    sums = np.zeros((len(terms) + 1, *terms.shape[1:]))
+    np.cumsum(terms, axis=0, out=sums[1:])
+
+    def at(index: Value) -> Value:
+        return np.take_along_axis(sums, np.reshape(index, (1,) * (sums.ndim - index.ndim) + index.shape), 0)[
+            0
+        ]
+
+    total = at(whole)
+    if part.any():
+        total = total + part * (at(whole + (part > 0)) - total)
+    total = total if np.all(possible) else np.where(possible, total, np.nan)
+    # It keeps only the axes that it depends on.
+    while total.ndim > np.ndim(count) and len(total) == 1:
+        total = total[0]
+    return total
