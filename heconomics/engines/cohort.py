@@ -68,7 +68,8 @@ def run_cohort(model: Model, batch: Batch, *, detail: bool) -> Outcomes:
         for subgroup in structure.subgroups
     )
     size = max(1, *(cohort.size for cohort in cohorts))
-    width = min(4096, max(8, _CHUNK // size))
+    # A partition's formulas vary with both the cycle and the batch, so fewer members fit the cache.
+    width = min(1024 if structure.partitions else 4096, max(8, _CHUNK // size))
     # Set by the model alone, so that sums are taken in the same order however the batch is cut.
     cycles_a_block = max(1, _BLOCK // (size * width))
     tasks = [

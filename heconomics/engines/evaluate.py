@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from heconomics.engines.cohort import run_cohort
+from heconomics.engines.crossings import crossing_warnings
 from heconomics.engines.outcomes import Fault, Outcomes
 from heconomics.model.batch import Batch
 from heconomics.model.model import Model
@@ -22,6 +23,7 @@ def evaluate(
     """
     batch = batch or Batch()
     outcomes = _ENGINES[model.settings.engine](model, batch, detail=detail)
+    outcomes = replace(outcomes, warnings=(*outcomes.warnings, *crossing_warnings(model, batch)))
     faults = (*_impossible_groups(model, batch), *outcomes.faults)
     if not faults:
         return outcomes

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from heconomics.model.correlations import read_correlations
+from heconomics.model.curves.partitions import starts_of, with_partitions
+from heconomics.model.curves.sheet import Curves
 from heconomics.model.formulas.syntax import Formula, Number
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.model import Changes, Model
@@ -70,7 +72,9 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         has_states=bool(records["States"]),
         problems=problems,
     )
-    names = Names(_declarations(records, changes), tables, problems)
+    records["Tree"] += starts_of(records["Partitions"])
+    curves = Curves(records["Curves"], records["Strategies"], problems)
+    names = Names(_declarations(records, changes), tables, curves, problems)
     rows = {record["name"].key: record for record in reversed(records["Parameters"])}
     rows = {key: rows[key] for key in names.declared if key in rows}
     earlier_warnings = len(problems.warnings)
@@ -82,6 +86,7 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         for key, parameter in parameters.items()
         if parameter.group and parameter.value is not None
     }
+    structure = with_partitions(read_structure(records, names), records["Partitions"], names)
     model = Model(
         book,
         changes,
@@ -89,7 +94,7 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         parameters,
         read_correlations(records["Correlations"], parameters, changes.parameters, problems),
         replace(names.definitions, formulas={**names.definitions.formulas, **shares}),
-        read_structure(records, names),
+        structure,
         _read_scenarios(records["Scenarios"], [p.name for p in parameters.values()], problems),
         uncertainty_warnings=uncertainty_warnings,
         text=read_report_text(records["Report text"], problems),

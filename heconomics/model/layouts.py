@@ -1,5 +1,6 @@
 """The sheets of the model format and their columns."""
 
+from heconomics.model.curves.layouts import CURVES, PARTITIONS
 from heconomics.model.distributions import CHOICES
 from heconomics.model.report_text import REPORT_TEXT
 from heconomics.model.settings import SETTINGS
@@ -55,6 +56,8 @@ LAYOUTS = {
             "those who took no row of step 1. Those who take no row stay.",
             categorised=("cost",),
         ),
+        CURVES,
+        PARTITIONS,
         Layout(
             "Population",
             ("subgroup", "share"),

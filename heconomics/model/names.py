@@ -3,8 +3,9 @@
 import graphlib
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from heconomics.model.curves.sheet import STRATEGY_NUMBER, USAGE, Curves
 from heconomics.model.formulas.functions import FUNCTIONS, OPERATORS, WITH_CYCLE_LENGTH
 from heconomics.model.formulas.kinds import NUMERIC, Kind, kind_of, require_number
 from heconomics.model.formulas.parse import NAME, parse
@@ -33,9 +34,14 @@ class Names:
     """Reads formulas against a model's names. A faulty formula is reported, and then has no value."""
 
     def __init__(
-        self, declarations: Sequence[Declaration], tables: Mapping[str, Table], problems: Problems
+        self,
+        declarations: Sequence[Declaration],
+        tables: Mapping[str, Table],
+        curves: Curves,
+        problems: Problems,
     ) -> None:
         self.tables = tables
+        self.curves = curves
         self.problems = problems
         self.declared: dict[str, Declaration] = {}
         for declaration in declarations:
@@ -44,10 +50,11 @@ class Names:
         derived = [name for name in _DERIVED if name != "age" or "start_age" in self.declared]
         self.spelling = {name: name for name in (*CLOCK, *derived)}
         self.spelling |= {key: declaration.name.text for key, declaration in self.declared.items()}
+        self.spelling |= {STRATEGY_NUMBER: STRATEGY_NUMBER} if curves.by_strategy else {}
         # For each name, its formula in each of its cells.
-        self.defined = {name: [self._read(Cell(_DERIVED[name], name))] for name in derived}
+        self.defined = {name: [self.read(Cell(_DERIVED[name], name))] for name in derived}
         for key, declaration in self.declared.items():
-            read = self._read_variable if declaration.is_variable else self._read
+            read = self._read_variable if declaration.is_variable else self.read
             self.defined[key] = [read(cell) for cell in declaration.cells]
         # The formulas of the other sheets, as they are read.
         self.used: list[Formula] = []
@@ -56,12 +63,27 @@ class Names:
 
     def formula(self, cell: Cell, node: Node | None = None) -> Formula:
         """The formula in a cell that must give a number; or, with `node`, a part of that cell."""
-        formula = self._read(cell, node)
+        return self.bound(self.read(cell, node))
+
+    def bound(self, formula: Formula) -> Formula:
+        """The same for a formula whose names have their meaning already."""
         self.used.append(formula)
         with self.problems.collecting():
-            require_number(formula.node, cell, self)
+            require_number(formula.node, formula.cell, self)
             return formula
-        return Formula(BROKEN, cell)
+        return Formula(BROKEN, formula.cell)
+
+    def add(self, label: str, formula: Formula) -> Name:
+        """Name a step of our own working, so that it is computed once. With a space, it is no user's name."""
+        key, known, formula = key_of(label), self.definitions, self.bound(formula)
+        self.spelling[key], self.defined[key], self.kinds[key] = label, [formula], NUMERIC
+        self.definitions = replace(
+            known,
+            formulas={**known.formulas, key: formula},
+            needs={**known.needs, key: known.needed_by(formula.names) | {key}},
+            rank={**known.rank, key: len(known.rank)},
+        )
+        return Name(key, label)
 
     def variables(self, keys: Sequence[str], row: int) -> dict[str, Formula]:
         """The formulas of some variables, for one strategy or subgroup."""
@@ -83,7 +105,8 @@ class Names:
             raise name.error(f'"{name.text}" is also defined at {other.name}. Keep one of them.')
         self.declared[name.key] = declaration
 
-    def _read(self, cell: Cell, node: Node | None = None) -> Formula:
+    def read(self, cell: Cell, node: Node | None = None) -> Formula:
+        """A formula of any kind, which is not yet counted as used."""
         with self.problems.collecting():
             return Formula(self._bind(node or parse(cell), cell), cell)
         return Formula(BROKEN, cell)
@@ -93,14 +116,16 @@ class Names:
         words = [key_of(word) for word in re.findall(NAME, cell.text)]
         meaningful = {*self.spelling, *_DERIVED, *_TRUTHS}
         if not words or meaningful.intersection(words) or re.search(r'^=|"|\w\(', cell.text):
-            return self._read(cell)
+            return self.read(cell)
         try:
             return Formula(self._bind(parse(cell), cell, quietly=True), cell)
         except ModelError:
-            return Formula(Text(cell.key), cell) if isinstance(cell.value, str) else self._read(cell)
+            return Formula(Text(cell.key), cell) if isinstance(cell.value, str) else self.read(cell)
 
     def _bind(self, node: Node, cell: Cell, *, quietly: bool = False) -> Node:
         """The tree with each call and name resolved. Reports every unknown one, not just the first."""
+        if isinstance(node, Call) and node.function in USAGE and node.function not in self.tables:
+            return self.curves.bind(node, cell, self)
         if isinstance(node, Call):
             arguments = tuple(self._bind(argument, cell, quietly=quietly) for argument in node.arguments)
             return self._bind_call(Call(node.function, arguments, node.spelled), cell)
@@ -121,6 +146,10 @@ class Names:
             return '"rest" stands alone, in a probability or share cell. Write this one out.'
         if name.key in self.tables:
             return f'"{name.spelled}" is a table. Call it with a key, as in {name.spelled}(age).'
+        if name.key in self.curves.records:
+            return (
+                f'"{name.spelled}" is a curve. Write survival({name.spelled}), or curve_prob({name.spelled}).'
+            )
         otherwise = "Add it to Parameters."
         if re.fullmatch(r"[A-Z]{1,2}\d+", name.spelled):
             otherwise = "Refer to a parameter by its name, not by its cell."
@@ -141,7 +170,7 @@ class Names:
             )
         if not (function := FUNCTIONS.get(call.function)):
             known = [f.usage.partition("(")[0] for f in FUNCTIONS.values()]
-            known += [table.name for table in self.tables.values()]
+            known += [*USAGE, *(table.name for table in self.tables.values())]
             raise cell.error(f'unknown function or table "{call.spelled}". {suggest(call.spelled, known)}')
         if not function.least <= count <= function.most:
             raise cell.error(f"{call.spelled} is given {count} values here. Write {function.usage}.")

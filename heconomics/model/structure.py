@@ -86,6 +86,16 @@ class State:
 
 
 @dataclass(frozen=True)
+class Partition:
+    """States whose membership is the gaps between survival curves. Their steps bring that about."""
+
+    name: str
+    states: tuple[str, ...]
+    # For each state but the last, its curve's cumulative hazard at the cycle's end, before any cap.
+    hazards: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
 class Strategy:
     name: str
     start: str
@@ -111,6 +121,7 @@ class Structure:
     nodes: Mapping[str, TreeNode]
     states: Mapping[str, State]
     cost_categories: tuple[str, ...]
+    partitions: tuple[Partition, ...] = ()
 
     def reachable(self, start: str, *, through_states: bool = True) -> set[str]:
         """The nodes and states that `start` can lead to, itself included; "" stands for a path's end."""

@@ -11,6 +11,7 @@ from functools import reduce
 import numpy as np
 
 from heconomics.model.arrays import Value
+from heconomics.model.curves.primitives import PRIMITIVES
 
 # Numbers this close, in proportion, are equal: sixty years reached by adding twelfths is 60.
 SAME = 1e-12
@@ -137,4 +138,6 @@ FUNCTIONS = {
 # Functions that take the cycle length as a last argument, when they are given this many.
 WITH_CYCLE_LENGTH = {"rate_to_prob": 1, "per_cycle": 2}
 
-BUILT_IN = OPERATORS | FUNCTIONS
+_OF_CURVES = {key: Function(compute, key, n, n, domain) for key, (compute, n, domain) in PRIMITIVES.items()}
+
+BUILT_IN = OPERATORS | FUNCTIONS | _OF_CURVES

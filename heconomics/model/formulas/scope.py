@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from heconomics.model.arrays import Value
+from heconomics.model.curves.primitives import running_sum
 from heconomics.model.formulas.functions import BUILT_IN
 from heconomics.model.formulas.syntax import Call, Formula, LookUp, Name, Node, Number, Text
 from heconomics.model.tables import Table
@@ -114,6 +115,11 @@ class Scope:
                 if np.ndim(test) == 0 and not np.isnan(test):
                     return self._evaluate(if_true if test else if_false)
                 return BUILT_IN["if"].compute(test, self._evaluate(if_true), self._evaluate(if_false))
+            case Call("running_sum", (term, count)):
+                axes = max(map(np.ndim, self.all_given().values()), default=0)
+                return running_sum(
+                    lambda k: self.where({"cycle": k}).value(term), self._evaluate(count), axes
+                )
         return BUILT_IN[node.function].compute(*map(self._evaluate, node.arguments))
 
 
