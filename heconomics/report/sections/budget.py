@@ -1,0 +1,75 @@
+"""Budget impact."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from heconomics.analysis.budget import Budget
+from heconomics.model.budget import WORLDS
+from heconomics.report import wording
+from heconomics.report.document import Block, Columns, Paragraph, Picture, Table, table_of
+from heconomics.report.figures.value import budget_bars
+from heconomics.report.value_sentences import about, budget_sentences, year_name
+
+_SPENDING: Columns = {
+    "cost_without": ("Without the change", "money"),
+    "cost_with": ("With the change", "money"),
+    "impact": ("Impact", "money"),
+}
+_INTERVAL: Columns = {"impact_low": ("2.5%", "money"), "impact_high": ("97.5%", "money")}
+_YEAR: Columns = {"year": ("Year", "text")}
+_CATEGORY: Columns = {"category": ("Category", "text")}
+
+
+def budget_section(budget: Budget | None) -> Iterator[Block]:
+    if budget is None:
+        return
+    yield from map(Paragraph, budget_sentences(budget))
+    method = (
+        "Each year's patients start at its beginning, and their later costs fall in the later years. Nothing "
+        "is discounted, and a negative impact is a saving. Amounts are the base case's"
+    )
+    draws = f"; intervals are the central 95% of {wording.counted(budget.draws, 'draw')} of the PSA"
+    yield Paragraph(f"{method}{draws if budget.draws else ''}.")
+    yield _uptake(budget)
+    columns, table = _SPENDING | (_INTERVAL if budget.draws else {}), _named_years(budget.table)
+    per_member: Columns = {}
+    if "pmpm" in table:
+        table["pmpm"] = [about(amount, budget.terms) for amount in table["pmpm"]]
+        per_member = {"pmpm": ("Per member per month", "money")}
+    yield table_of("Budget impact", "Spending by year.", table, _YEAR | columns | per_member)
+    yield Picture(
+        "budget",
+        "The budget impact by year and cost category.",
+        budget_bars(budget),
+        " ".join(budget_sentences(budget)),
+    )
+    if len(budget.categories) > 1:
+        table = _named_years(budget.by_category())
+        caption = f"Spending by category, from {year_name(budget.years[0])} to {year_name(budget.years[-1])}."
+        totals = table[table["year"] == "Total"]
+        yield table_of("Budget by category", caption, totals, _CATEGORY | columns)
+        caption = "Spending by year and category."
+        yield table_of(
+            "Budget by year and category", caption, table, _YEAR | _CATEGORY | columns, is_data=True
+        )
+
+
+def _named_years(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(year=[str(year).title() for year in table["year"]])
+
+
+def _uptake(budget: Budget) -> Table:
+    plan, strategies = budget.plan, budget.terms.strategies
+    table = pd.DataFrame({"year": map(str, budget.years), "eligible": plan.eligible[:, 0]})
+    columns: Columns = _YEAR | {"eligible": ("Eligible patients", "number")}
+    for world, shares in zip(WORLDS, plan.uptake[..., 0], strict=True):
+        for name, share in zip(strategies, shares.T, strict=True):
+            if share.any():
+                table[f"{world}: {name}"] = share
+                columns[f"{world}: {name}"] = (f"{world.title()}: {name}", "percent")
+    if plan.members is not None:
+        table["members"], columns["members"] = plan.members[:, 0], ("Plan members", "number")
+    caption = "The patients who start in each year, and their strategies without and with the change."
+    sources = (f"{source.rstrip('.')}." for source in budget.sources)
+    return table_of("Budget inputs", " ".join([caption, *sources]), table, columns)

@@ -1,0 +1,111 @@
+"""Budget impact and the value of research, in plain words."""
+
+from collections.abc import Iterable
+
+from heconomics.analysis.budget import Budget
+from heconomics.analysis.evsi import Study
+from heconomics.analysis.information import Information
+from heconomics.analysis.terms import Terms
+from heconomics.model.distributions import Z_95
+from heconomics.report import wording
+from heconomics.report.wording import listed, money
+
+# Studies that are named on page one; all are in their section.
+_MOST_NAMED = 3
+
+
+def about(amount: float, terms: Terms) -> str:
+    """An estimate, to three figures. Unlike `money`, it never shows a fraction of a cent as 0."""
+    if 0 < abs(amount) < 0.1:
+        sign = "−" if amount < 0 else ""
+        return f"{sign}{wording.currency_symbol(terms.currency)}{wording.effect(abs(amount))}"
+    return money(float(f"{amount:.3g}"), terms)
+
+
+def year_name(year: int | str) -> str:
+    return f"year {year}" if isinstance(year, int) and year < 1000 else str(year)
+
+
+def are_assumed(sources: Iterable[str]) -> bool:
+    return any(source.casefold().startswith("assumed") for source in sources)
+
+
+def budget_sentences(budget: Budget | None) -> list[str]:
+    if budget is None:
+        return []
+    terms, (*years, total) = budget.terms, budget.table.to_dict("records")
+    without, with_change = (budget.plan.uptake * budget.plan.eligible[:, None]).sum(axis=(1, 3))
+    rising = [name for n, name in enumerate(terms.strategies) if with_change[n] > without[n] * (1 + 1e-9)]
+    change = f"Wider use of {listed(rising)}" if rising else "The change in uptake"
+    amount = money(abs(total["impact"]), terms)
+    verb = f"adds {amount} to spending" if total["impact"] > 0 else f"saves {amount}"
+    text = f"{change} {verb if total['impact'] else 'leaves spending as it is'} over "
+    text += f"{wording.counted(len(years), 'year')}, undiscounted"
+    if budget.draws:
+        low, high = total["impact_low"], total["impact_high"]
+        if low < 0 < high:
+            ends = f"a saving of {about(-low, terms)} to an extra {about(high, terms)}"
+        else:
+            ends = " to ".join(about(end, terms) for end in sorted([abs(low), abs(high)]))
+            if (low + high) * total["impact"] <= 0 and low + high:
+                ends = f"{'an extra' if low + high > 0 else 'a saving of'} {ends}"
+        text += f" (95% interval: {ends})"
+    if "pmpm" in total and total["impact"]:
+        text += f", which is {about(abs(total['pmpm']), terms)} per member per month"
+    sentences = [f"{text}."]
+    peak = max(years, key=lambda row: row["impact"])
+    if len(years) > 1 and peak["impact"] > 0:
+        sentences.append(f"It adds the most in {year_name(peak['year'])}: {money(peak['impact'], terms)}.")
+    if are_assumed(budget.sources):
+        sentences.append("The budget rests on assumed patient numbers or uptake.")
+    return [" ".join(sentences)]
+
+
+def research_sentences(information: Information | None) -> list[str]:
+    if information is None:
+        return []
+    text = " ".join([*population_sentence(information), *priority_sentence(information)])
+    costed = [study for study in information.studies if study.is_costed]
+    return [*filter(None, [text]), *map(study_sentence, costed[:_MOST_NAMED])]
+
+
+def population_sentence(information: Information) -> list[str]:
+    if (population := information.population) is None:
+        return []
+    years = f"{wording.number(population.years)} year{'s' * (population.years != 1)}"
+    return [
+        f"For {wording.number(population.annual)} patients a year over {years}, removing all uncertainty "
+        f"would be worth {about(information.evpi * population.after(), information.terms)}."
+    ]
+
+
+def priority_sentence(information: Information) -> list[str]:
+    singles = [row for row in information.table.to_dict("records") if len(row["parameters"]) == 1]
+    if not singles or not information.evpi:
+        return []
+    if (top := singles[0])["evppi"] <= Z_95 * top["evppi_se"]:
+        return ["No one parameter is clearly worth learning by itself."]
+    amount = about(top["evppi"], information.terms)
+    return [f'The parameter that is most worth learning is "{top["label"]}": {amount} per patient.']
+
+
+def study_sentence(study: Study) -> str:
+    terms, last, name = study.terms, study.table.iloc[-1], f'The study "{study.question.name}"'
+    if not study.is_costed:
+        return f"{name} is worth {about(last['evsi'], terms)} per patient at a size of {last['size']:,}."
+    basis = ", on assumed inputs" if are_assumed([study.question.source]) else ""
+    if (best := study.best) is None:
+        text = f"{name} is not worth its cost at any size up to {last['size']:,}{basis}."
+        is_close = (study.table["net_value"] + Z_95 * study.table["net_value_se"] > 0).any()
+    else:
+        size = (
+            f"the largest size tried, {last['size']:,}"
+            if last["best"]
+            else f"a size of about {best['size']:,}"
+        )
+        text = (
+            f"{name} is best at {size}{basis}: it would cost {about(best['study_cost'], terms)} and be worth "
+            f"{about(best['population_evsi'], terms)}."
+        )
+        is_close = best["net_value"] < Z_95 * best["net_value_se"]
+    return text + (" This is within simulation error: run more draws." if is_close else "")

@@ -1,0 +1,106 @@
+import json
+
+import numpy as np
+import pytest
+
+import heconomics as he
+from tests.models import choice, command, model, refusal, save_folder, sheets
+
+HEADER = "year|eligible patients|without: Old|with: Old|with: New"
+# Half die each year. Old costs 100 a year; New costs 1000 at once, and c_new a year.
+CASE = {
+    "settings": {"horizon": "10 years", "counting": "start", "discount costs": "5%", "draws": 2000},
+    "parameters": "name|value|SD|distribution\nc_new|40|5|normal",
+    "strategies": "strategy|start|c_care\nOld|A|100\nNew|Operate|c_new",
+    "tree": "node|cost: surgery|go to\nOperate|1000|A",
+    "states": "state|utility|annual cost: care|dead\nA|1|c_care\nDead|||yes",
+    "transitions": "from|to|probability\nA|Dead|0.5",
+    "budget": f"{HEADER}|plan members\n2030|100|1|rest|10%|1000\n2031|200|1|rest|50%|1000\n2032|0|1||1|2000",
+}
+
+
+def test_three_years_match_the_sums_by_hand():
+    # New has 10 and then 100 patients. Each saves 60, 30 and 15 of care in their first three years.
+    result = he.budget_impact(model(**CASE))
+    table, categories = result.table, result.by_category().set_index(["category", "year"])["impact"]
+    assert list(table["year"]) == [2030, 2031, 2032, "total"]
+    assert list(table["cost_without"]) == pytest.approx([10_000, 25_000, 12_500, 47_500])
+    assert list(categories["surgery"]) == pytest.approx([10_000, 100_000, 0, 110_000])
+    assert list(categories["care"]) == pytest.approx([-600, -6300, -3150, -10_050])
+    assert list(table["impact"]) == pytest.approx([9400, 93_700, -3150, 99_950])
+    assert list(table["pmpm"]) == pytest.approx([9400 / 12e3, 93_700 / 12e3, -3150 / 24e3, 99_950 / 48e3])
+    assert "Wider use of New adds 99,950 to spending over 3 years" in repr(result)
+    assert "adds the most in 2031: 93,700" in repr(result)
+
+
+def test_the_interval_of_the_total_is_that_of_the_psas_own_draws():
+    built = model(**CASE)
+    # 167.5 patient-years of New fall within the budget.
+    totals = 110_000 + 167.5 * (he.psa(built).parameters()["c_new"] - 100)
+    row = he.budget_impact(built).table.iloc[-1]
+    assert [row["impact_low"], row["impact_high"]] == pytest.approx(np.quantile(totals, [0.025, 0.975]))
+    assert row["pmpm_mean"] == pytest.approx(totals.mean() / 48_000)
+
+
+def test_uncertain_uptake_is_in_the_interval():
+    parameters = "name|value|low|high|distribution\nshare|0.5|0|1|uniform"
+    built = choice("10", parameters=parameters, budget=f"{HEADER}\n1|100|1|rest|share")
+    row = he.budget_impact(built).table.iloc[0]
+    assert [row["impact_low"], row["impact"], row["impact_high"]] == pytest.approx([25, 500, 975], abs=12)
+
+
+@pytest.mark.parametrize(("length", "cycles"), [("3 weeks", 70), ("1 month", 48), ("2 years", 3)])
+def test_a_steady_cost_is_the_same_in_each_year_whatever_the_cycle(length, cycles):
+    built = model(
+        {"cycle length": length, "horizon": f"{cycles} cycles"},
+        strategies="strategy|start|c\nOld|A|0\nNew|A|365",
+        states="state|utility|annual cost\nA|1|c",
+        budget=f"{HEADER}\n1|1|1||1\n2|0|1||1\n3|0|1||1",
+    )
+    assert list(he.budget_impact(built).table["impact"][:3]) == pytest.approx([365] * 3)
+
+
+@pytest.mark.parametrize("counting", ["half-cycle", "end", "simpson"])
+def test_one_patient_costs_what_the_base_cases_cycles_do_with_subgroups(counting):
+    changes = {
+        "settings": CASE["settings"] | {"counting": counting},
+        "population": "subgroup|share|risk\nLow|0.3|0.1\nHigh|0.7|0.6",
+        "transitions": "from|to|probability\nA|Dead|risk",
+        "budget": f"{HEADER}\n1|1|1||1\n2|0|1||1\n3|0|1||1",
+    }
+    built = model(**CASE | changes)
+    start, first, *later = he.base_case(built).by_cycle().query("strategy == 'New'")["undiscounted_cost"][:4]
+    assert list(he.budget_impact(built).table["cost_with"][:3]) == pytest.approx([start + first, *later])
+
+
+def test_a_budget_that_outlasts_the_horizon_earns_a_warning():
+    warnings = he.check(model(**CASE | {"settings": {"horizon": "2 years"}}))
+    assert any("covers 3 years, and the model's horizon is 2 years" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize(
+    ("budget", "message"),
+    [
+        (f"{HEADER}\n1|100|1|0.5|0.4", "Budget!D2, E2: the shares with the change add up to 0.9"),
+        (f"{HEADER}\n1|100|1|rest|20", "Budget!E2: the shares with the change add up to 20"),
+        (f"{HEADER}\n1|100|1|rest|rest", 'only one of these can be "rest"'),
+        (f"{HEADER}\n1|-5|1||1", "Budget!B2: this number of people is -5"),
+        (f"{HEADER}\n1||1||1", 'Budget!B2: "eligible patients" is blank'),
+        (f"{HEADER}\n1|cycle|1||1", "Budget!B2: this can depend on parameters alone"),
+        (f"{HEADER}\n1|1|1||1\n3|1|1||1", "Budget!A3: after 1 comes 2"),
+        (f"{HEADER}\n1|1|||1", "no shares without the change"),
+        (f"{HEADER}|plan members\n1|1|1||1|5\n2|1|1||1", "Budget!F3: give the plan's members in every year"),
+        (HEADER + "".join(f"\n{n}|1|1||1" for n in range(11)), "Budget!A12: a budget has up to 10 years"),
+        ("year|eligible patients|without: Old|with: Nwe\n1|1|1|1", 'Did you mean "with: New"?'),
+    ],
+)
+def test_a_wrong_budget_is_refused_with_its_cell(budget, message):
+    assert message in refusal(lambda: he.check(choice("1", budget=budget)))
+
+
+def test_run_writes_the_budget(tmp_path):
+    command("run", save_folder(sheets(**CASE), tmp_path / "m"), "-o", tmp_path, "--only", "budget")
+    results = json.loads((tmp_path / "results.json").read_text())
+    assert results["budget"][-1]["impact"] == pytest.approx(99_950)
+    assert "impact_low" not in results["budget"][-1]
+    assert "adds 99,950 to spending" in (tmp_path / "report.html").read_text(encoding="utf-8")
