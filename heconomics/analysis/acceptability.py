@@ -38,6 +38,8 @@ class Acceptability:
     loss: Array
     # Best on average, which is not always the strategy that is most often best.
     on_frontier: Array
+    # The patients whom the decision affects, discounted, where that is known.
+    patients: float | None = None
 
     @property
     def evpi(self) -> Array:
@@ -56,7 +58,8 @@ class Acceptability:
         return self._table("expected_loss", self.loss)
 
     def evpi_table(self) -> pd.DataFrame:
-        return pd.DataFrame({"wtp": self.wtp, "evpi": self.evpi})
+        table = pd.DataFrame({"wtp": self.wtp, "evpi": self.evpi})
+        return table if self.patients is None else table.assign(population_evpi=self.evpi * self.patients)
 
 
 def wtp_grid(wtp: float) -> Array:
@@ -74,4 +77,6 @@ def acceptability(sample: Sample, wtp: Sequence[float] | float | None = None) ->
         rows.append(
             (probability_best(net_benefit), expected_loss(net_benefit), is_best(net_benefit.mean(axis=1)))
         )
-    return Acceptability(sample.terms, grid, *(np.array(column) for column in zip(*rows, strict=True)))
+    probability, loss, on_frontier = map(np.array, zip(*rows, strict=True))
+    patients = sample.population.after() if sample.population else None
+    return Acceptability(sample.terms, grid, probability, loss, on_frontier, patients)

@@ -1,5 +1,6 @@
 """Finding the problems that show only when a model is run."""
 
+from heconomics.analysis.budget import budget_impact, plan_of
 from heconomics.analysis.predictions import settings_of
 from heconomics.analysis.scenarios import scenarios
 from heconomics.engines.evaluate import evaluate
@@ -30,5 +31,9 @@ def check(model: Model) -> tuple[str, ...]:
         problems.warnings += evaluate(model, draws).warnings
     with problems.collecting():
         settings_of(model, read_targets(model) if has_targets(model) else ())
+    if model.budget:
+        with problems.collecting():
+            problems.warnings += budget_impact(model, with_psa=False).warnings
+            plan_of(model, draw_parameters(model, draws_to_check(model), model.settings.seed))
     problems.raise_errors()
     return distinct(problems.warnings)

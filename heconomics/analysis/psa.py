@@ -15,6 +15,7 @@ from heconomics.engines.outcomes import OUTCOMES
 from heconomics.model.arrays import Array
 from heconomics.model.distributions import Z_95
 from heconomics.model.model import Model
+from heconomics.model.research import Population, Question, Unknown, unknowns_of
 from heconomics.model.sampling import draw_parameters
 
 
@@ -30,6 +31,10 @@ class Sample:
     parameters: Mapping[str, Array] = field(default_factory=dict)
     seed: int | None = None
     warnings: tuple[str, ...] = ()
+    # For the value of information: what the parameters are, who would gain, and the proposed research.
+    unknowns: Mapping[str, Unknown] = field(default_factory=dict)
+    population: Population | None = None
+    questions: tuple[Question, ...] = ()
 
     @property
     def draws(self) -> int:
@@ -75,7 +80,16 @@ def psa(model: Model) -> Sample:
     cost, effect, life_years = (outcomes[name] for name in OUTCOMES)
     parameters = {model.parameters[key].name: values for key, values in batch.values.items()}
     return Sample(
-        Terms.of(model), cost, effect, life_years, parameters, model.settings.seed, outcomes.warnings
+        Terms.of(model),
+        cost,
+        effect,
+        life_years,
+        parameters,
+        model.settings.seed,
+        outcomes.warnings,
+        unknowns=unknowns_of(model.parameters.values()),
+        population=Population.of(model.settings),
+        questions=model.research,
     )
 
 

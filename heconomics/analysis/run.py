@@ -6,6 +6,8 @@ from typing import TypeVar
 
 from heconomics.analysis.acceptability import Acceptability, acceptability
 from heconomics.analysis.base_case import BaseCase, base_case
+from heconomics.analysis.budget import Budget, budget_impact
+from heconomics.analysis.information import Information, information
 from heconomics.analysis.one_way import OneWay, one_way
 from heconomics.analysis.psa import Sample, psa
 from heconomics.analysis.scenarios import Scenarios, scenarios
@@ -18,7 +20,17 @@ from heconomics.engines.work import working
 from heconomics.model.model import Model
 from heconomics.sheets.problems import ModelError, distinct, suggest
 
-ANALYSES = ("base", "tornado", "threshold", "two-way", "multi-way", "scenarios", "psa", "validation")
+ANALYSES = (
+    "base",
+    "tornado",
+    "threshold",
+    "two-way",
+    "multi-way",
+    "scenarios",
+    "budget",
+    "psa",
+    "validation",
+)
 Result = TypeVar("Result")
 
 
@@ -37,6 +49,8 @@ class Analyses:
     acceptability: Acceptability | None
     warnings: tuple[str, ...]
     validation: Validation | None = None
+    budget: Budget | None = None
+    information: Information | None = None
 
 
 def run(model: Model, only: Collection[str] | None = None) -> Analyses:
@@ -74,11 +88,18 @@ def run(model: Model, only: Collection[str] | None = None) -> Analyses:
         or []
     )
     others = step("scenarios", "Scenarios", lambda: scenarios(model), possible=bool(model.scenarios))
+    budget = step(
+        "budget",
+        "Budget",
+        lambda: budget_impact(model, with_psa="psa" in wanted),
+        possible=bool(model.budget),
+    )
     sample = step("psa", "PSA", lambda: psa(model))
     compared = step("validation", "Validation", lambda: validation_for_report(model, warnings))
     if sample and not sample.parameters:
         warnings.append("Parameters: none has a distribution, so the PSA shows no parameter uncertainty.")
-    for result in (base, bars, changes, *maps, *sets, others, sample, compared):
+    research = information(sample) if sample and sample.parameters and has_choice else None
+    for result in (base, bars, changes, *maps, *sets, others, budget, sample, research, compared):
         warnings += result.warnings if result else ()
     curves = acceptability(sample) if sample else None
     return Analyses(
@@ -93,6 +114,8 @@ def run(model: Model, only: Collection[str] | None = None) -> Analyses:
         curves,
         distinct(warnings),
         compared,
+        budget=budget,
+        information=research,
     )
 
 

@@ -19,3 +19,5 @@ from heconomics.api.results import Run as Run
 from heconomics.api.targets import Calibration as Calibration
 from heconomics.api.targets import calibrate as calibrate
 from heconomics.api.targets import validate as validate
+from heconomics.api.value import BudgetImpact as BudgetImpact
+from heconomics.api.value import budget_impact as budget_impact

@@ -12,7 +12,9 @@ import pandas as pd
 
 from heconomics.analysis import base_case, psa, run
 from heconomics.analysis.acceptability import acceptability
+from heconomics.api.questions import Names, group_question, study_question, valued
 from heconomics.report.conclusion import conclusion
+from heconomics.report.value_sentences import study_sentence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -115,6 +117,38 @@ class PSA(Result):
         """The expected value of perfect information, per patient."""
         curves = acceptability(self._sample, wtp)
         return Result(curves.evpi_table, later("curves", "evpi_curve", curves))
+
+    def evppi(self, parameters: Names | None = None, *, wtp: float | None = None) -> Result:
+        """The value of learning some parameters together; by default, of each parameter and each group."""
+        questions = None if parameters is None else [group_question(self._sample, parameters)]
+        result = valued(self._sample, questions, wtp)
+        return Result(lambda: result.table, later("value", "evppi_bars", result), result.warnings)
+
+    def evsi(
+        self,
+        parameters: Names,
+        sizes: int | Sequence[int],
+        *,
+        patient_sd: float | None = None,
+        fixed_cost: float | None = None,
+        cost_per_patient: float | None = None,
+        duration: str | None = None,
+        wtp: float | None = None,
+    ) -> Result:
+        """The value of a study of some parameters, at each of `sizes`, or at sizes up to it."""
+        question = study_question(
+            self._sample,
+            parameters,
+            sizes,
+            patient_sd=patient_sd,
+            fixed_cost=fixed_cost,
+            cost_per_patient=cost_per_patient,
+            duration=duration,
+        )
+        result = valued(self._sample, [question], wtp)
+        (study,) = result.studies
+        chart = later("value", "study_curves", study)
+        return Result(lambda: study.table, chart, result.warnings, study_sentence(study))
 
     def convergence(self) -> Result:
         return Result(

@@ -26,7 +26,8 @@ from heconomics.cli.options import (
     "--only",
     default="",
     metavar="LIST",
-    help="Some of base, tornado, threshold, two-way, multi-way, scenarios, psa, validation, with commas.",
+    help="Some of base, tornado, threshold, two-way, multi-way, scenarios, budget, psa, validation, "
+    "with commas.",
 )
 @click.option("--draws", metavar="N", help="Draws in the PSA.")
 @click.option("--seed", metavar="N", help="The seed of the random numbers.")

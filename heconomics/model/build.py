@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
+from heconomics.model.budget import read_budget
 from heconomics.model.correlations import read_correlations
 from heconomics.model.curves.partitions import starts_of, with_partitions
 from heconomics.model.curves.sheet import Curves
@@ -13,6 +14,7 @@ from heconomics.model.names import Declaration, Names
 from heconomics.model.parameters import read_parameters
 from heconomics.model.read_structure import read_structure
 from heconomics.model.report_text import read_report_text
+from heconomics.model.research import model_research
 from heconomics.model.review import review
 from heconomics.model.settings import RUN_SETTINGS, SETTINGS, read_settings, setting_named, with_run_settings
 from heconomics.model.tables import Table, read_tables
@@ -98,6 +100,13 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         _read_scenarios(records["Scenarios"], [p.name for p in parameters.values()], problems),
         uncertainty_warnings=uncertainty_warnings,
         text=read_report_text(records["Report text"], problems),
+    )
+    model = replace(
+        model,
+        budget=read_budget(records["Budget"], model.strategy_names, names),
+        research=model_research(
+            records["Research"], parameters.values(), problems, is_changed=bool(changes.parameters)
+        ),
     )
     review(model, names, problems)
     return model

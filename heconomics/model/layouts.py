@@ -1,8 +1,10 @@
 """The sheets of the model format and their columns."""
 
+from heconomics.model.budget import BUDGET
 from heconomics.model.curves.layouts import CURVES, PARTITIONS
 from heconomics.model.distributions import CHOICES
 from heconomics.model.report_text import REPORT_TEXT
+from heconomics.model.research import RESEARCH
 from heconomics.model.settings import SETTINGS
 from heconomics.sheets.records import Layout
 
@@ -80,5 +82,7 @@ LAYOUTS = {
             choices={"role": ("fitted", "held out")},
         ),
         REPORT_TEXT,
+        BUDGET,
+        RESEARCH,
     )
 }

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from heconomics.model.arrays import Value
+from heconomics.model.budget import BudgetYear
 from heconomics.model.correlations import Correlated
 from heconomics.model.formulas.scope import Definitions, Scope
 from heconomics.model.parameters import Parameter
+from heconomics.model.research import Question
 from heconomics.model.settings import Settings
 from heconomics.model.structure import Strategy, Structure, Subgroup
 from heconomics.sheets.grid import Book, Cell, key_of
@@ -41,6 +43,8 @@ class Model:
     definitions: Definitions
     structure: Structure
     scenarios: Mapping[str, Changes]
+    budget: tuple[BudgetYear, ...] = ()
+    research: tuple[Question, ...] = ()
     warnings: tuple[str, ...] = ()
     # Those of the warnings that concern only distributions and ranges.
     uncertainty_warnings: tuple[str, ...] = ()

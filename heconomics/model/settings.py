@@ -45,6 +45,8 @@ class Settings:
     engine: str = ENGINES[0]
     draws: int = 10_000
     seed: int = 1
+    annual_population: float | None = None
+    decision_horizon: Duration | None = None
     # Each row of these is one analysis: the names of its parameters.
     two_way: tuple[tuple[str, ...], ...] = ()
     multi_way: tuple[tuple[str, ...], ...] = ()
@@ -92,6 +94,20 @@ def _listed(cell: Cell) -> tuple[str, ...]:
     return tuple(name.strip() for name in cell.text.replace(";", ",").split(","))
 
 
+def _annual_population(cell: Cell) -> float:
+    if (patients := read_number(cell)) <= 0:
+        raise cell.error("this must be above 0. Enter the patients who face the decision in a year.")
+    return patients
+
+
+def _decision_horizon(cell: Cell) -> Duration:
+    if (duration := read_duration(cell)).years > 100:
+        raise cell.error(
+            'the limit is 100 years. Enter how long the decision will stand, such as "10 years".'
+        )
+    return duration
+
+
 def _names(cell: Cell) -> tuple[str, ...]:
     names = _listed(cell)
     if len(names) < 2 or len(set(map(key_of, names))) < len(names):
@@ -135,6 +151,8 @@ SETTINGS = {
     "engine": _choice(ENGINES, "How the model is run."),
     "draws": Setting(lambda cell: read_whole_number(cell, 1, limits.DRAWS), "Draws in the PSA."),
     "seed": Setting(lambda cell: read_whole_number(cell, 0, 2**53), "The same seed gives the same draws."),
+    "annual population": Setting(_annual_population, "Patients who face the decision each year."),
+    "decision horizon": Setting(_decision_horizon, "How long research would be of use, such as 10 years."),
     "two-way": Setting(_pair, "Two parameters to map, as in p_a, p_b. May be repeated.", repeats=True),
     "multi-way": Setting(_names, "Parameters to move together. May be repeated.", repeats=True),
     "calibrate": Setting(_listed, "Parameters to fit to the Targets. May be repeated.", repeats=True),
@@ -178,6 +196,10 @@ def read_settings(
     for name in ("discount costs", "discount effects"):
         if (rate := values.get(_field(name), 0)) > 0.15 and "%" not in cells[name][0].text:
             problems.warn(cells[name][0], f"this discounts at {rate:.0%} a year. Did you mean {rate:g}%?")
+    if len(pair := cells.keys() & {"annual population", "decision horizon"}) == 1:
+        problems.error(
+            cells[pair.pop()][0], 'give both "annual population" and "decision horizon", or neither.'
+        )
     if has_states:
         with problems.collecting():
             settings = replace(settings, cycles=_count_cycles(settings))

@@ -11,6 +11,7 @@ from heconomics.analysis.terms import Terms
 from heconomics.analysis.threshold import Thresholds
 from heconomics.model.distributions import Z_95
 from heconomics.report import wording
+from heconomics.report.value_sentences import budget_sentences, research_sentences
 from heconomics.report.wording import listed, money
 
 # More changes than this are counted, and left to their table.
@@ -37,6 +38,8 @@ def findings(analyses: Analyses) -> dict[str, list[str]]:
         "Why": _grounds(analyses),
         "How sure it is": _certainty(sample, base) if sample else [_no_certainty(analyses)],
         "What would change it": _changes(analyses),
+        "Budget impact": budget_sentences(analyses.budget),
+        "Further research": research_sentences(analyses.information),
     }
     return {question: sentences for question, sentences in found.items() if sentences}
 

@@ -3,8 +3,10 @@
 from heconomics.analysis.run import Analyses
 from heconomics.report.document import Bullets, Document, Section
 from heconomics.report.sections.author import BACKGROUND, DISCUSSION, author_text
+from heconomics.report.sections.budget import budget_section
 from heconomics.report.sections.cheers import cheers_section
 from heconomics.report.sections.description import structure_section
+from heconomics.report.sections.information import information_section
 from heconomics.report.sections.inputs import inputs_section
 from heconomics.report.sections.methods import methods_section
 from heconomics.report.sections.record import record_section
@@ -27,6 +29,8 @@ def describe(analyses: Analyses, command: str = "") -> Document:
         "Sensitivity analysis": sensitivity_section(analyses),
         "Scenarios": scenarios_section(analyses),
         "Probabilistic analysis": psa_section(analyses.psa, analyses.acceptability),
+        "Value of information": information_section(analyses.information),
+        "Budget impact": budget_section(analyses.budget),
         "Validation": validation_section(analyses.validation),
         "Discussion": author_text(model, *DISCUSSION),
         "Warnings": [Bullets(analyses.warnings)] if analyses.warnings else [],

@@ -9,10 +9,12 @@ from typing import Any
 import pandas as pd
 
 from heconomics.analysis.acceptability import Acceptability
+from heconomics.analysis.information import Information
 from heconomics.analysis.psa import Sample, convergence, quadrants
 from heconomics.analysis.run import Analyses
 from heconomics.report.conclusion import conclusion
 from heconomics.report.document import numbered
+from heconomics.report.value_files import budget_tables, flattened, information_tables
 from heconomics.sheets.csv_files import encode_csv
 from heconomics.sheets.frames import plain_rows
 
@@ -42,11 +44,14 @@ def results_of(analyses: Analyses) -> dict[str, Any]:
     results |= {key: records(result.table) for key, result in lists.items() if result}
     results |= {"validation": records(analyses.validation.table)} if analyses.validation else {}
     if analyses.psa and analyses.acceptability:
-        results["psa"] = psa_results(analyses.psa, analyses.acceptability)
+        results["psa"] = psa_results(analyses.psa, analyses.acceptability, analyses.information)
+    if analyses.budget:
+        results |= {key: records(table) for key, table in budget_tables(analyses.budget).items()}
     return results | {"warnings": list(analyses.warnings)}
 
 
-def psa_results(sample: Sample, curves: Acceptability) -> dict[str, Any]:
+def psa_results(sample: Sample, curves: Acceptability, information: Information | None) -> dict[str, Any]:
+    values = information_tables(information) if information else {}
     return {
         "draws": sample.draws,
         "seed": sample.seed,
@@ -54,6 +59,8 @@ def psa_results(sample: Sample, curves: Acceptability) -> dict[str, Any]:
         "quadrants": records(quadrants(sample)),
         "ceac": records(curves.ceac_table()),
         "evpi": records(curves.evpi_table()),
+        "evppi": [],
+        **{key: records(table) for key, table in values.items()},
     }
 
 
@@ -69,11 +76,13 @@ def tables_of(analyses: Analyses) -> dict[str, pd.DataFrame]:
     if analyses.validation:
         tables |= {"validation": analyses.validation.table, "agreement": analyses.validation.lines}
     if analyses.psa and analyses.acceptability:
-        tables |= psa_tables(analyses.psa, analyses.acceptability)
-    return tables
+        tables |= psa_tables(analyses.psa, analyses.acceptability, analyses.information)
+    return tables | (budget_tables(analyses.budget) if analyses.budget else {})
 
 
-def psa_tables(sample: Sample, curves: Acceptability) -> dict[str, pd.DataFrame]:
+def psa_tables(
+    sample: Sample, curves: Acceptability, information: Information | None
+) -> dict[str, pd.DataFrame]:
     return {
         "psa": sample.draws_table(),
         "psa_parameters": sample.parameters_table(),
@@ -83,6 +92,7 @@ def psa_tables(sample: Sample, curves: Acceptability) -> dict[str, pd.DataFrame]
         "expected_loss": curves.loss_table(),
         "evpi": curves.evpi_table(),
         "convergence": convergence(sample),
+        **(flattened(information_tables(information)) if information else {}),
     }
 
 

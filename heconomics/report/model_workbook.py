@@ -33,6 +33,8 @@ _WORDS = frozenset(
         "to",
         "subgroup",
         "scenario",
+        "question",
+        "parameters",
         "first",
         "second",
         "setting",
