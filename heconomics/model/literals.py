@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heconomics.model.formulas.functions import OPERATORS
+from heconomics.model.formulas.functions import BUILT_IN, WITH_CYCLE_LENGTH
 from heconomics.model.formulas.parse import parse
 from heconomics.model.formulas.syntax import Call, Node, Number
-from heconomics.sheets.grid import Cell
+from heconomics.sheets.grid import Cell, Understood
 from heconomics.sheets.problems import ModelError, suggest
 
 YEARS_IN = {"year": 1.0, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25}
@@ -17,15 +17,17 @@ YEARS_IN = {"year": 1.0, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25}
 
 def read_number(cell: Cell) -> float:
     """A number, a percentage, or arithmetic on numbers such as `23/42`."""
-
-    if re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", cell.text):
+    if not getattr(cell.value, "problem", "") and re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", cell.text):
         return float(cell.text)
 
     def fold(node: Node) -> float:
         if isinstance(node, Number):
             return node.value
-        if isinstance(node, Call) and node.function in OPERATORS:
-            return float(OPERATORS[node.function].compute(*map(fold, node.arguments)))
+        if isinstance(node, Call) and (function := BUILT_IN.get(node.function)):
+            arguments = [np.float64(fold(argument)) for argument in node.arguments]
+            least = WITH_CYCLE_LENGTH.get(node.function, function.least - 1) + 1
+            if least <= len(arguments) <= function.most:
+                return float(function.compute(*arguments))
         return float("nan")
 
     with np.errstate(all="ignore"):
@@ -76,7 +78,9 @@ class Duration:
 
 
 def read_duration(cell: Cell, units: Sequence[str] = tuple(YEARS_IN)) -> Duration:
-    match = re.fullmatch(rf"(.+?)[ -]?({'|'.join(units)})s?", cell.key)
+    if isinstance(cell.value, Understood) and cell.value.problem:
+        raise ModelError(cell.value.problem)
+    match = re.fullmatch(rf"(.{{1,99}}?)[ -]?({'|'.join(units)})s?", cell.key)
     amount = to_number(Cell(match[1], cell.sheet)) if match else None
     if not match or amount is None or amount <= 0:
         raise cell.error(

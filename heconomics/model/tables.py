@@ -9,7 +9,9 @@ import numpy as np
 from heconomics.model.arrays import Array, Value
 from heconomics.model.formulas.parse import NAME
 from heconomics.model.literals import read_number, to_number
-from heconomics.sheets.grid import Book, Cell, Sheet, key_of, text_of
+from heconomics.sheets.bands import read_band
+from heconomics.sheets.grid import Book, Cell, Sheet, Understood, key_of, text_of
+from heconomics.sheets.numerals import is_numeral, looks_like_date
 from heconomics.sheets.problems import Problems, suggest
 from heconomics.sheets.records import Layout, Record, by_name, header_row, read_records
 
@@ -111,14 +113,28 @@ def _read_table(name: str, sheet: Sheet, problems: Problems) -> Table:
 def _is_long(records: list[Record], key: str, second: str) -> bool:
     """Whether the second column names groups (`age | sex | qx`) and does not hold values."""
     picks = [record[second] for record in records]
-    words = sum(not pick.blank and to_number(pick) is None for pick in picks)
+    words = sum(_is_word(pick) for pick in picks)
     keys = {record[key].key for record in records}
     # Groups may be numbered; then every key comes once for each of them.
     return 2 * words > len(picks) or 1 < len({pick.key for pick in picks}) == len(records) / len(keys)
 
 
+def _is_word(cell: Cell) -> bool:
+    """A number that cannot be read is still no word."""
+    is_meant_as_number = isinstance(cell.value, Understood) and cell.value.problem
+    return not (cell.blank or is_meant_as_number or is_numeral(cell.text)) and to_number(cell) is None
+
+
 def _read_key(cell: Cell) -> float:
-    return read_number(Cell(cell.text.removesuffix("+"), cell.sheet, cell.row, cell.column))
+    """A band, such as `60-64`, has the key at which it starts."""
+    if isinstance(cell.value, str) and not looks_like_date(cell.text) and (band := read_band(cell.text)):
+        return read_number(cell) if is_numeral(cell.text) else band.start
+    return read_number(cell)
+
+
+def _is_open(cell: Cell) -> bool:
+    band = read_band(cell.text)
+    return bool(band and band.is_open)
 
 
 def _read_column(records: list[Record], key: str, header: str, problems: Problems) -> Column:
@@ -130,9 +146,9 @@ def _read_column(records: list[Record], key: str, header: str, problems: Problem
             rows[number] = record[key], read_number(record[header])
     keys = sorted(rows)
     for number in keys[:-1]:
-        if rows[number][0].text.endswith("+"):
+        if _is_open(rows[number][0]):
             problems.error(rows[number][0], 'only the highest key can be open. Remove the "+".')
     if not keys:
         return Column(np.zeros(1), np.full(1, np.nan), open_ended=True)
     values = np.array([rows[number][1] for number in keys])
-    return Column(np.array(keys), values, rows[keys[-1]][0].text.endswith("+"))
+    return Column(np.array(keys), values, _is_open(rows[keys[-1]][0]))

@@ -200,10 +200,10 @@ def _transposed(
     done = 0
     while chunk := list(itertools.islice(rows, max(200, _CELLS_AT_ONCE // len(texts)) if done else 10)):
         width = max(len(texts), *map(len, chunk))
-        if width > file_limits.SHEET_COLUMNS or width * (done + len(chunk)) > 5 * file_limits.CELLS:
+        if width > file_limits.SHEET_COLUMNS or width * (done + len(chunk)) > file_limits.DATA_CELLS:
             raise ModelError(
                 f"{name}: this has more than {file_limits.SHEET_COLUMNS:,} columns or "
-                f"{5 * file_limits.CELLS:,} cells. Leave out what is not needed."
+                f"{file_limits.DATA_CELLS:,} cells. Leave out what is not needed."
             )
         while len(texts) < width:
             texts.append([np.full(done, "", TEXT)])

@@ -19,6 +19,8 @@ _MARKS = (
 )
 # What other code pages look like when they are read as the Western one: runs of accents, signs inside words.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[¡-¿À-ÿ]{5}|[a-zA-Z][³¹¿¥£¯¾¼ŸŽ][a-z]|[\x80-\x9f]")
+_FORMULA_LIKE = re.compile(r"'*[-=+@]")
+_NEGATIVE = re.compile(r"-[0-9.]*(%|[eE][-+]?[0-9]+)?")
 _SAVE = 'In Excel, save the file as "CSV UTF-8".'
 _SAMPLE = 100_000
 
@@ -75,16 +77,26 @@ def delimiter_of(text: str, choices: str = "\t;,") -> str:
 
 
 def rows_of(text: str, delimiter: str, path: Path) -> Iterator[list[str]]:
-    done = 0
+    done, has_guards = 0, "'" in text and bool(re.search(r"'[-=+@]", text))
     try:
         for row in _split(text, delimiter, strict=True):
             done += 1
+            if has_guards:
+                row = [cell[1:] if cell[:1] == "'" and _FORMULA_LIKE.match(cell) else cell for cell in row]
             yield [] if done == 1 and row and row[0].startswith("sep=") else row
     except csv.Error as error:
         raise ModelError(
             f"{path.name}, row {done + 1}: not readable as CSV ({error}). "
             "Look for a quotation mark that is not closed."
         ) from error
+
+
+def guarded(text: str) -> str:
+    """Text for a CSV file, behind an apostrophe if a spreadsheet would take it for a formula.
+
+    `rows_of` takes the apostrophe off again.
+    """
+    return "'" + text if _FORMULA_LIKE.match(text) and not _NEGATIVE.fullmatch(text) else text
 
 
 def _split(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:

@@ -5,12 +5,11 @@ from pathlib import Path
 from heconomics.sheets.problems import ModelError
 
 MB = 1_000_000
-DATA_BYTES = 1_000 * MB
-DATA_ROWS = 10_000_000
 # A model is held cell by cell, and a data file column by column, so a model's limits are lower.
-MODEL_BYTES = 50 * MB
+MODEL_BYTES, MODEL_CELLS = 50 * MB, 5_000_000
+DATA_BYTES, DATA_CELLS, DATA_ROWS = 1_000 * MB, 100_000_000, 10_000_000
+WORKBOOK_BYTES, WORKBOOK_CELLS = 200 * MB, 20_000_000
 UNPACKED_BYTES = 1_000 * MB
-CELLS = 20_000_000
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 
 

@@ -2,29 +2,70 @@
 
 import datetime
 import unicodedata
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from heconomics.sheets.problems import ModelError
 
 Content = str | float | datetime.date | datetime.time | datetime.timedelta | None
+# Pasted text brings these along: spaces of no width, marks of direction, soft hyphens.
+INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+ERROR_VALUES = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!")
 
 
 class Heading(str):
     """The text of a cell that is merged across several columns."""
 
 
+class CellFormula(str):
+    """A spreadsheet's own formula, such as `=C5*2`, as opposed to one that is typed as text."""
+
+    # What the spreadsheet last computed; None if it never did.
+    saved: Content = None
+    # The workbook's defined names and their formulas. One that belongs to a sheet is `Sheet!name`.
+    names: Mapping[str, str] = {}
+    # The cells that an array formula fills, such as `C2:C9`.
+    area: str = ""
+
+    @classmethod
+    def of(cls, text: str, saved: Content, names: Mapping[str, str], area: str = "") -> "CellFormula":
+        formula = cls("=" + text.removeprefix("="))
+        formula.saved, formula.names, formula.area = saved, names, area
+        return formula
+
+
+class Understood(str):
+    """What a cell means, where that is not what it holds: `1117.5` for `1 117,50`, `c_drug * 2` for `=C5*2`.
+
+    One that could not be understood has a `problem`, which is raised if its value is needed.
+    """
+
+    written: Content = None
+    problem: str = ""
+
+    @classmethod
+    def of(cls, meaning: str, written: Content, problem: str = "") -> "Understood":
+        understood = cls(meaning)
+        understood.written, understood.problem = written, problem
+        return understood
+
+
+def as_written(content: Content) -> Content:
+    return content.written if isinstance(content, Understood) else content
+
+
 @lru_cache(maxsize=16_384)
 def key_of(text: str) -> str:
     """The form in which names are compared: letter case and spacing do not count."""
-    return " ".join(unicodedata.normalize("NFC", text).split()).casefold()
+    return " ".join(unicodedata.normalize("NFC", text.translate(INVISIBLE)).split()).casefold()
 
 
 def text_of(content: Content) -> str:
     if isinstance(content, float):
         return str(int(content)) if content.is_integer() and abs(content) < 1e15 else repr(content)
-    return "" if content is None else str(content).strip()
+    text = "" if content is None else str(content)
+    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(INVISIBLE))).strip()
 
 
 def column_letters(column: int) -> str:
@@ -34,6 +75,13 @@ def column_letters(column: int) -> str:
         column, remainder = divmod(column - 1, 26)
         letters = chr(ord("A") + remainder) + letters
     return letters
+
+
+def column_number(letters: str) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,7 +135,7 @@ class Sheet:
         """A sheet without the blanks that trail its rows and its end."""
         kept = []
         for row in rows:
-            values = [None if isinstance(value, str) and not value.strip() else value for value in row]
+            values = [None if type(value) is str and not text_of(value) else value for value in row]
             while values and values[-1] is None:
                 values.pop()
             kept.append(tuple(values))
@@ -111,6 +159,8 @@ class Book:
 
     name: str
     sheets: tuple[Sheet, ...]
+    # Whether its CSV files have semicolons between cells, which bears on how numbers are read.
+    has_semicolons: bool = False
 
     def sheet(self, name: str) -> Sheet | None:
         return next((sheet for sheet in self.sheets if key_of(sheet.name) == key_of(name)), None)
@@ -119,4 +169,4 @@ class Book:
         """A copy in which `new` replaces the sheet of its name, or is added at the end."""
         old = self.sheet(new.name)
         sheets = [new if sheet is old else sheet for sheet in self.sheets]
-        return Book(self.name, tuple(sheets if old else [*sheets, new]))
+        return replace(self, sheets=tuple(sheets if old else [*sheets, new]))

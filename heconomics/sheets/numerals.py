@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from heconomics.sheets.grid import Cell
+from heconomics.sheets.grid import INVISIBLE, Cell
 
 _CURRENCY = (
     r"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\$|[£€¥₹₩₽₺₪]|USD|CAD|AUD|NZD|EUR|GBP|CHF|JPY|CNY|SEK|NOK|DKK|kr\.?)"
@@ -21,7 +21,6 @@ _NUMERAL = re.compile(
     rf" ?(?P<after>%|{_CURRENCY})?(?P<close>\))?"
 )
 _MARKS = str.maketrans({"−": "-", "–": "-", "\u2010": "-", "\u2011": "-", "\u2012": "-", "’": "'"})
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _DATE = re.compile(
     r"\d{4}-\d\d-\d\d([ T][\d:.]+)?|\d{1,2}([/.-])\d{1,2}\2(19|20)\d\d|\d+:\d\d(:\d\d)?"
@@ -45,7 +44,7 @@ def plain_marks(text: str) -> str:
     """Typographic minus signs, full-width forms and unusual spaces as the keyboard's own."""
     if text.isascii():
         return text
-    text = text.translate(_MARKS | _INVISIBLE | _FULL_WIDTH)
+    text = text.translate(_MARKS | INVISIBLE | _FULL_WIDTH)
     return "".join(" " if unicodedata.category(letter) == "Zs" else letter for letter in text)
 
 

@@ -6,37 +6,72 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from heconomics.sheets.csv_files import read_csv_folder
+from heconomics.sheets import file_limits
+from heconomics.sheets.csv_files import read_csv, read_csv_folder
+from heconomics.sheets.filling import Budget
 from heconomics.sheets.frames import plain_rows
-from heconomics.sheets.grid import Book, Content, Sheet, key_of
+from heconomics.sheets.grid import Book, CellFormula, Content, Sheet, key_of
 from heconomics.sheets.problems import ModelError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def read_book(path: Path) -> Book:
     """Read a workbook, or a folder with one CSV file a sheet."""
     try:
         if path.is_dir():
-            return _checked(Book(path.resolve().name, read_csv_folder(path)))
-        if path.suffix.lower() in WORKBOOK_SUFFIXES:
-            from heconomics.sheets.xlsx_files import read_xlsx
-
-            return _checked(Book(path.stem, read_xlsx(path)))
+            return _checked(read_csv_folder(path))
     except OSError as error:
         raise ModelError(f"{error.filename or path}: cannot be read ({error.strerror}).") from error
+    budget = Budget(path, file_limits.MODEL_CELLS)
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return _checked(Book(path.stem, _read_workbook(path, file_limits.MODEL_BYTES, budget)))
+    found = ""
+    if path.suffix.lower() == ".csv":
+        found = f" It is a single table, of {len(read_csv(path, budget)[0].rows):,} rows."
     raise ModelError(
-        f"{path}: a model is an .xlsx workbook, or a folder with one CSV file a sheet. "
-        "Save it as .xlsx, or give the folder."
+        f"{path}: this is not a heconomics model.{found} A model is a workbook, or a folder with one CSV "
+        "file a sheet. Save it as .xlsx, or give the folder."
     )
 
 
 def read_values(path: Path) -> tuple[Sheet, ...]:
-    """The sheets of a workbook that holds data."""
-    return read_book(path).sheets
+    """The sheets of a workbook or a text file that holds data, in which a formula is its saved value."""
+    budget = Budget(path, file_limits.WORKBOOK_CELLS)
+    if path.suffix.lower() not in WORKBOOK_SUFFIXES:
+        return (read_csv(path, budget, "\t;,| ")[0],)
+    sheets = _read_workbook(path, file_limits.WORKBOOK_BYTES, budget)
+    return tuple(Sheet(sheet.name, tuple(tuple(map(_saved, row)) for row in sheet.rows)) for sheet in sheets)
+
+
+def _saved(value: Content) -> Content:
+    if isinstance(value, CellFormula):
+        return str(value) if value.saved is None else None if value.saved == "" else value.saved
+    return value
+
+
+def _read_workbook(path: Path, most_bytes: int, budget: Budget) -> tuple[Sheet, ...]:
+    """The content says what kind it is: a file's ending is often wrong."""
+    data = file_limits.read_bytes(path, most_bytes)
+    try:
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            from heconomics.sheets.workbooks.xls import read_xls
+
+            return read_xls(data, budget)
+        from heconomics.sheets.workbooks import archive, ods, xlsx
+
+        parts = archive.Archive(data, path)
+        return ods.read_ods(parts, budget) if "content.xml" in parts else xlsx.read_xlsx(parts, budget)
+    except ModelError:
+        raise
+    except Exception as error:  # A damaged file can fail in any of the parsers, in any way.
+        raise ModelError(
+            f"{path}: not readable as a workbook ({error}). "
+            "Open it in Excel, remove any password, and save it as .xlsx."
+        ) from error
 
 
 def book_of_frames(frames: Mapping[str, "pd.DataFrame"], name: str = "model") -> Book:

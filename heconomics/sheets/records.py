@@ -1,12 +1,20 @@
 """A sheet read as rows under a header."""
 
-from collections.abc import Mapping
+import datetime
+import itertools
+import math
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from heconomics.sheets.grid import Cell, Sheet, key_of
+from heconomics.sheets.numerals import date_message, is_numeral
 from heconomics.sheets.problems import Problems, suggest
+from heconomics.sheets.remarks import is_remark
+from heconomics.sheets.synonyms import column_meant
 
 REMARKS = ("notes", "source")
+_TITLE_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -51,14 +59,39 @@ class Record:
 
 
 def header_row(sheet: Sheet, first_column: str) -> int:
-    """The row that holds the headers, below any title; 0 in an empty sheet."""
-    filled = (row for row in range(1, len(sheet.rows) + 1) if sheet.rows[row - 1])
-    first = 0
-    for row in filled:
-        cells, first = sheet.filled_cells(row), first or row
-        if len(cells) > 1 or cells[0].key == key_of(first_column):
-            return row
-    return first
+    """The row that holds the headers, below any title; 0 in an empty sheet.
+
+    With no `first_column`, as for a look-up table, it is the last wide row before the numbers begin.
+    """
+    filled = list(itertools.islice((n + 1 for n, row in enumerate(sheet.rows) if row), _TITLE_ROWS))
+    cells = {row: sheet.filled_cells(row) for row in filled}
+    wide, first = [row for row in filled if len(cells[row]) > 1], [key_of(first_column)]
+    if not first_column:
+        titles = itertools.takewhile(lambda row: not re.match(r"[-<]? ?\d", cells[row][0].text), wide)
+        starts = [row for row in titles if row == wide[0] or not sheet.rows[row - 2]]
+        return next(iter(starts[::-1] or wide or filled), 0)
+    named = [row for row in wide if any(cell.key in first for cell in cells[row])]
+    meant = [row for row in wide if any(column_meant(cell.text, first) for cell in cells[row])]
+    # A row of data may well hold the word, so only the rows above the first number can be the header.
+    numbered = next((row for row in wide if any(is_numeral(cell.text) for cell in cells[row])), math.inf)
+    alone = [row for row in filled if cells[row][0].key in first]
+    return next(
+        iter([row for row in meant if row <= numbered] or named or meant or alone or wide or filled), 0
+    )
+
+
+def column_keys(cells: list[Cell], layout: Layout) -> dict[int, str]:
+    """For each header, by its column's number: the key of the column that it stands for, or its own."""
+    known = [key_of(column) for column in (*layout.columns, *REMARKS)]
+    if layout.open_ended:
+        # Any other header is a variable of the user's, so a synonym counts only for a column that is lacking.
+        known = [key for key in known[:2] if key not in [cell.key for cell in cells]]
+    keys = {}
+    for cell in cells:
+        column, _, category = (part.strip() for part in cell.key.partition(":"))
+        column = (column_meant(column, known) if known else None) or column
+        keys[cell.column] = f"{column}: {category}" if category else column
+    return keys
 
 
 def read_records(sheet: Sheet | None, layout: Layout, problems: Problems) -> list[Record]:
@@ -66,24 +99,25 @@ def read_records(sheet: Sheet | None, layout: Layout, problems: Problems) -> lis
         return []
     first = layout.columns[0]
     top = header_row(sheet, first)
-    headers = _read_headers(sheet.filled_cells(top), layout, problems)
+    headed = column_keys(sheet.filled_cells(top), layout)
+    headers = _read_headers(sheet.filled_cells(top), headed, layout, problems)
     if key_of(first) not in headers:
         problems.error(
             sheet.filled_cells(top)[0],
             f'there is no "{first}" column. The headers of this sheet are: {", ".join(layout.columns)}.',
         )
         return []
-    headed = {cell.column for cell in sheet.filled_cells(top)}
-    remarks = {headers[key].column for key in REMARKS if key in headers}
     records = []
-    for row in range(top + 1, len(sheet.rows) + 1):
-        cells = [cell for cell in sheet.filled_cells(row) if cell.column not in remarks]
+    for row in _rows_of_table(sheet, top, layout, problems):
+        cells = [cell for cell in sheet.filled_cells(row) if headed.get(cell.column) not in REMARKS]
         record = Record(sheet, row, headers)
         for cell in cells:
             if cell.column not in headed:
                 problems.error(
                     cell, f'"{cell.text}" is in a column with no header. Add one ("notes" for a remark).'
                 )
+            elif isinstance(cell.value, datetime.date) and headed[cell.column] == key_of(first):
+                problems.error(cell, date_message(cell.text))
         if cells and record[first].blank:
             problems.error(record[first], f'"{first}" is blank. Fill it in, or delete the row.')
         elif cells:
@@ -91,19 +125,38 @@ def read_records(sheet: Sheet | None, layout: Layout, problems: Problems) -> lis
     return records
 
 
-def _read_headers(cells: list[Cell], layout: Layout, problems: Problems) -> dict[str, Cell]:
+def _rows_of_table(sheet: Sheet, top: int, layout: Layout, problems: Problems) -> Iterator[int]:
+    """The rows under the header, without headings, footnotes and repeats of the header."""
+    is_set_apart = False
+    for row, values in enumerate(sheet.rows[top:], start=top + 1):
+        if not values or values == sheet.rows[top - 1]:
+            is_set_apart = is_set_apart or not values
+        elif not is_remark(values, is_set_apart=is_set_apart):
+            is_set_apart = False
+            yield row
+        elif layout.name == "Strategies" and not is_remark(values, is_set_apart=False):
+            # Any other row that was dropped by mistake would be missed where it is named.
+            cell = sheet.filled_cells(row)[0]
+            problems.warn(cell, 'this is taken for a footnote. If it is one, begin it with "Note:".')
+
+
+def _read_headers(
+    cells: list[Cell], keys: Mapping[int, str], layout: Layout, problems: Problems
+) -> dict[str, Cell]:
     known = (*layout.columns, *REMARKS)
     headers: dict[str, Cell] = {}
     for cell in cells:
-        column, _, category = (part.strip() for part in cell.key.partition(":"))
-        key = f"{column}: {category}" if category else column
+        column, _, category = (key := keys[cell.column]).partition(":")
         is_known = column in layout.categorised if category else key in map(key_of, known)
         if key in headers:
-            problems.error(cell, f'the column "{cell.text}" is also at {headers[key]}. Keep one of them.')
+            if key not in REMARKS:
+                same = "is also at" if cell.key == headers[key].key else f'means "{key}", as does the one at'
+                problems.error(cell, f'the column "{cell.text}" {same} {headers[key]}. Keep one of them.')
         elif is_known or layout.open_ended:
             headers[key] = cell
         else:
-            problems.error(cell, f'unknown column "{cell.text}". {suggest(column, known)}')
+            remedy = f'Rename it "notes", or as one of: {", ".join(layout.columns)}.'
+            problems.error(cell, f'unknown column "{cell.text}". {suggest(column, known, remedy)}')
     return headers
 
 

@@ -1,16 +1,13 @@
-"""Reading .xlsx workbooks, and opening one to write."""
+"""Writing .xlsx workbooks."""
 
 import datetime
 import io
+import re
 import textwrap
-import warnings
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
-from heconomics.sheets.grid import Content, Sheet
-from heconomics.sheets.problems import ModelError
-from heconomics.sheets.read import content_of
+from heconomics.sheets.grid import ERROR_VALUES, Book, Cell, CellFormula, as_written
 
 HEADER_STYLE = {
     "bold": True,
@@ -19,36 +16,6 @@ HEADER_STYLE = {
     "text_wrap": True,
     "valign": "top",
 }
-
-
-def read_xlsx(path: Path) -> tuple[Sheet, ...]:
-    """A cell's formula is read as its text, never as its saved value, which would stay fixed in a PSA."""
-    import openpyxl
-
-    data = io.BytesIO(path.read_bytes())
-    try:
-        with warnings.catch_warnings():
-            # openpyxl warns of the formatting that it would lose on saving; we never save with it.
-            warnings.simplefilter("ignore")
-            workbook = openpyxl.load_workbook(data, read_only=True)
-            return tuple(_read_sheet(worksheet) for worksheet in workbook.worksheets)
-    except Exception as error:  # A damaged archive can fail in any of openpyxl's parsers.
-        raise ModelError(
-            f"{path}: not readable as a workbook ({error}). "
-            "Open it in Excel, remove any password, and save it as .xlsx."
-        ) from error
-
-
-def _read_sheet(worksheet: Any) -> Sheet:
-    # Some programs state a wrong size, and openpyxl would stop reading there.
-    worksheet.reset_dimensions()
-    rows = worksheet.iter_rows(min_row=1, min_col=1, values_only=True)
-    return Sheet.of(worksheet.title, ([_content(value) for value in row] for row in rows))
-
-
-def _content(value: Any) -> Content:
-    # An array formula comes as an object that holds its text.
-    return content_of(getattr(value, "text", value))
 
 
 def new_workbook(target: io.BytesIO) -> Any:
@@ -60,6 +27,29 @@ def new_workbook(target: io.BytesIO) -> Any:
     )
     workbook.set_properties({"created": datetime.datetime(2000, 1, 1)})
     return workbook
+
+
+def write_cell_formula(worksheet: Any, cell: Cell, formula: CellFormula, style: Any) -> None:
+    """A user's own formula, live and with its saved value."""
+    if formula == "=":
+        raise cell.error("this formula cannot be copied. Save the workbook as .xlsx in Excel, and use that.")
+    saved = formula.saved if isinstance(formula.saved, float | str) else ""
+    if not formula.area:
+        worksheet.write_formula(cell.row - 1, cell.column - 1, str(formula), style, saved)
+    elif formula.area.partition(":")[0] == cell.reference:
+        worksheet.write_array_formula(formula.area, f"{{{formula}}}", style, saved)
+    elif saved not in ERROR_VALUES:
+        worksheet.write(cell.row - 1, cell.column - 1, saved, style)
+
+
+def define_names(workbook: Any, book: Book) -> None:
+    """The defined names that came with a book's formulas."""
+    values = (as_written(value) for sheet in book.sheets for row in sheet.rows for value in row)
+    names = next((value.names for value in values if isinstance(value, CellFormula)), {})
+    for name, formula in names.items():
+        sheet, _, bare = name.rpartition("!")
+        if formula != "=" and re.fullmatch(r"[^\W\d][\w.]*", bare) and (not sheet or book.sheet(sheet)):
+            workbook.define_name(f"'{sheet}'!{bare}" if sheet else bare, formula)
 
 
 def fit_to_page(worksheet: Any) -> None:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from heconomics.model import limits
 from heconomics.model.formulas.syntax import Call, Name, Node, Number, Text
-from heconomics.sheets.grid import Cell, key_of
+from heconomics.sheets.grid import ERROR_VALUES, Cell, Understood, key_of
+from heconomics.sheets.numerals import Convention, date_message, looks_like_date, plain_marks, value_of
 from heconomics.sheets.problems import ModelError
 
 NAME = r"[^\W\d][\w.]*"
@@ -18,12 +19,14 @@ _TOKEN = re.compile(
     |"(?P<text>(?:[^"]|"")*)"|(?P<sign><>|<=|>=|\*\*|==|!=|\S))""",
     re.VERBOSE,
 )
+_TYPOGRAPHY = str.maketrans(
+    {"“": '"', "”": '"', "„": '"', "×": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "<>"}
+)
 _HINTS = {
     "**": "Write a power with ^.",
     "==": "Compare with a single =.",
     "!=": "Write <> for not equal.",
     ",": "Write numbers with a decimal point and no thousands separator, as in 1117.5.",
-    ";": "Separate arguments with commas.",
     "$": "Leave out currency signs, and refer to a parameter by its name, not by its cell.",
     "!": "Refer to a parameter by its name, not by its cell.",
     ":": "Refer to parameters by their names, not by a range of cells.",
@@ -45,15 +48,19 @@ def parse(cell: Cell) -> Node:
     """The tree of a cell's number or formula."""
     if isinstance(cell.value, float) and math.isfinite(cell.value):
         return Number(cell.value)
+    if isinstance(cell.value, Understood) and cell.value.problem:
+        raise ModelError(cell.value.problem)
     if cell.blank:
         raise cell.error("this is blank. Enter a number or a formula.")
-    if not isinstance(cell.value, str | float):
-        raise cell.error(
-            f"this is a date or a time ({cell.text}); Excel makes one of entries such as 1/2. "
-            "Format the cell as General and type =1/2, or the number itself."
-        )
-    if re.fullmatch(r"\(\s*[\d.]+%?\s*\)", cell.text):
-        raise cell.error(f'"{cell.text}" could be negative, as in accounts. Write it without the brackets.')
+    if not isinstance(cell.value, str | float) or looks_like_date(text := cell.text):
+        raise cell.error(date_message(cell.text))
+    if text in ERROR_VALUES:
+        raise cell.error(f"{text} is one of Excel's error values. Mend the formula that gave it.")
+    if (plain := Convention().plain(cell)) and math.isfinite(value_of(plain)):
+        return Number(value_of(plain))
+    ends = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) ?- ?([0-9]{1,15}(?:\.[0-9]+)?)%?", plain_marks(text))
+    if ends and float(ends[1]) < float(ends[2]):
+        raise cell.error(f'"{text}" looks like a range. Enter one number, or begin a subtraction with =.')
     parser = _Parser(cell)
     return parser.finish(parser.comparison())
 
@@ -69,12 +76,24 @@ def parse_call(cell: Cell) -> tuple[str, list[tuple[str, Node]]]:
     return key_of(word.text), arguments
 
 
+def with_commas(formula: str) -> str:
+    """A formula in the usual spelling. Where `;` separates the arguments, a comma in a number is decimal."""
+    pieces = re.split(r'("[^"]*")', formula.translate(_TYPOGRAPHY))
+    outside = [plain_marks(piece) for piece in pieces[::2]]
+    if any(";" in piece for piece in outside):
+        outside = [
+            re.sub(r"(?<![\w.])([0-9]+),(?=[0-9])", r"\1.", piece).replace(";", ",") for piece in outside
+        ]
+    pieces[::2] = outside
+    return "".join(pieces)
+
+
 class _Parser:
     def __init__(self, cell: Cell) -> None:
         self.cell = cell
-        self.text = cell.text.removeprefix("=").replace("−", "-").strip()
-        if len(self.text) > limits.FORMULA_LENGTH:
+        if len(cell.text) > limits.FORMULA_LENGTH:
             raise self.too_large(f"is longer than {limits.FORMULA_LENGTH:,} characters")
+        self.text = with_commas(cell.text).removeprefix("=").strip()
         self.tokens = [
             _Token(kind, match[kind], match.end() - len(match[0].lstrip()), match.end())
             for match in _TOKEN.finditer(self.text)
@@ -190,6 +209,8 @@ class _Parser:
         found: list[tuple[str, Node]] = []
         while not self.at(")") and (not found or self.accept(",")):
             keyword = ""
+            if found and re.fullmatch(r"[0-9],0[0-9]", self.text[self.peek().start - 2 :][:4]):
+                raise self.cell.error(f'a comma in "{self.text}" seems to be inside a number. {_HINTS[","]}')
             if keywords and self.peek().kind == "name" and self.peek(1).text == "=":
                 keyword = key_of(self.take().text)
                 self.take()

@@ -1,0 +1,167 @@
+"""What a model's cells mean, as opposed to how they were typed.
+
+Numbers as text, decimal commas, synonyms of `rest` and Excel's own formulas are all settled here, once, so
+that the rest of the model sees only plain numbers and formulas with names.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from heconomics.model.cell_formulas.references import Place, Workbook
+from heconomics.model.formulas.parse import NAME
+from heconomics.model.layouts import LAYOUTS
+from heconomics.model.settings import setting_named
+from heconomics.model.tables import table_name
+from heconomics.sheets.grid import Book, Cell, CellFormula, Content, Sheet, Understood, as_written, key_of
+from heconomics.sheets.numerals import Convention
+from heconomics.sheets.problems import ModelError, Problems
+from heconomics.sheets.records import REMARKS, column_keys, header_row
+
+# Columns of words: "1.50" there is a name, and stays as it is written.
+WORDS = frozenset(
+    {
+        *("name", "label", "group", "source", "notes", "description", "strategy", "start", "node", "branch"),
+        *("go to", "state", "from", "to", "subgroup", "scenario", "first", "second", "setting"),
+        *("distribution", "dead"),
+    }
+)
+# Columns of one number each. In any other, such as a list of months, a comma may be no part of a number.
+_QUANTITIES = re.compile(
+    r"value|sd|low|high|correlation|probability|rate|step|share|utility|.*\bcost\b.*|.*qalys|variable|table"
+)
+_WORD_SETTINGS = ("title", "currency", "price year", "perspective", "effect name", "comparator")
+_REST = ("c", "#", "complement", "remainder", "residual")
+_NOTHING = ("na", "n/a", "-", "–", "—")
+# Here the number of arguments cannot tell `0,5` from `0, 5`.
+_VARYING = ("min", "max", "and", "or", "rate_to_prob")
+
+
+def understood(book: Book, problems: Problems) -> Book:
+    """The book with the meaning of each of the model's cells in its place. What was written is kept."""
+    book = _replaced(book, {(c.sheet, c.row, c.column): as_written(c.value) for c in _understood_cells(book)})
+    columns = dict(_columns(book))
+    quantities = [cell for cell, column in columns.items() if _QUANTITIES.fullmatch(column)]
+    convention = Convention.of(quantities, has_semicolons=book.has_semicolons)
+    workbook = Workbook(book, columns, set(quantities), convention)
+    tables = [key_of(name) for sheet in book.sheets if (name := table_name(sheet.name))]
+    meanings: dict[Place, Content] = {}
+    for cell in quantities:
+        if isinstance(cell.value, str) and not isinstance(cell.value, CellFormula):
+            try:
+                meaning = _typed(cell, columns[cell], workbook, [*_VARYING, *tables])
+                if meaning != cell.text:
+                    meanings[cell.sheet, cell.row, cell.column] = Understood.of(meaning, cell.value)
+            except ModelError as error:
+                meanings[cell.sheet, cell.row, cell.column] = Understood.of(cell.text, cell.value, str(error))
+    if formulas := [cell for cell in columns if isinstance(cell.value, CellFormula)]:
+        from heconomics.model.cell_formulas.meaning import meanings_of  # This brings in openpyxl.
+
+        words = {cell for cell in formulas if columns[cell] in WORDS}
+        meanings |= meanings_of(formulas, words, workbook, meanings, problems)
+    return _replaced(book, meanings)
+
+
+def for_saving(book: Book, *, keep_cell_formulas: bool) -> Book:
+    """A book that means the same in any file. Where cell formulas cannot be kept, they go by names."""
+    book, problems = understood(book, Problems()), Problems()
+    kept: dict[Place, Content] = {}
+    for cell in _understood_cells(book):
+        assert isinstance(cell.value, Understood)
+        if keep_cell_formulas and isinstance(cell.value.written, CellFormula):
+            kept[cell.sheet, cell.row, cell.column] = cell.value.written
+        elif cell.value.problem:
+            problems.errors.append(cell.value.problem)
+    problems.raise_errors()
+    return _replaced(book, kept)
+
+
+def refuse_other_formats(book: Book) -> None:
+    """Another program's workbook may share the names of some sheets, but not their columns."""
+    known, unknown = 0, []
+    for name, layout in LAYOUTS.items():
+        if (sheet := book.sheet(name)) and sheet.rows:
+            keys = column_keys(sheet.filled_cells(header_row(sheet, layout.columns[0])), layout).values()
+            ours = [key_of(column) for column in (*layout.columns, *REMARKS)]
+            others = [key for key in keys if key.partition(":")[0] not in ours and not layout.open_ended]
+            known += len(keys) - len(others)
+            unknown += [others] if others else []
+    if not any(map(book.sheet, LAYOUTS)) or (len(unknown) > 1 and sum(map(len, unknown)) > known):
+        sheets = ", ".join(f"{sheet.name} ({len(sheet.rows):,} rows)" for sheet in book.sheets)
+        raise ModelError(
+            f"{book.name}: this is not a heconomics model. Its sheets are {sheets}, where a model has "
+            'Settings, Parameters, Strategies and so on, with their own columns. "heconomics new" writes one '
+            "to start from."
+        )
+
+
+def _understood_cells(book: Book) -> Iterator[Cell]:
+    for sheet in book.sheets:
+        if key_of(sheet.name) in map(key_of, LAYOUTS) or table_name(sheet.name):
+            for row, values in enumerate(sheet.rows, start=1):
+                found = (n for n, value in enumerate(values, start=1) if isinstance(value, Understood))
+                yield from (sheet.cell(row, column) for column in found)
+
+
+def _replaced(book: Book, contents: Mapping[Place, Content]) -> Book:
+    for name in {name for name, _, _ in contents}:
+        rows = [list(row) for sheet in book.sheets if sheet.name == name for row in sheet.rows]
+        for (sheet, row, column), content in contents.items():
+            if sheet == name:
+                rows[row - 1][column - 1] = content
+        book = book.with_sheet(Sheet(name, tuple(map(tuple, rows))))
+    return book
+
+
+def _columns(book: Book) -> Iterator[tuple[Cell, str]]:
+    """Each filled cell of the model's sheets, with its column's key; or `variable`, or `table`."""
+    layouts = {key_of(name): layout for name, layout in LAYOUTS.items()}
+    for sheet in book.sheets:
+        layout = layouts.get(key_of(sheet.name))
+        if not sheet.rows or not (layout or table_name(sheet.name)):
+            continue
+        top = header_row(sheet, layout.columns[0] if layout else "")
+        headers = sheet.filled_cells(top)
+        keys = {cell.column: cell.key if cell.key in REMARKS else "table" for cell in headers}
+        if layout:
+            ours = [key_of(column) for column in (*layout.columns, *REMARKS)]
+            keys = {
+                column: "variable" if layout.open_ended and key.partition(":")[0] not in ours else key
+                for column, key in column_keys(headers, layout).items()
+            }
+        yield from ((cell, "label") for cell in headers)
+        for row in range(top + 1, len(sheet.rows) + 1):
+            cells = {cell: keys.get(cell.column, "notes") for cell in sheet.filled_cells(row)}
+            names = (setting_named(cell.text) for cell, key in cells.items() if key == "setting")
+            is_words = any(name in _WORD_SETTINGS for name in names)
+            yield from ((cell, "label" if is_words else key) for cell, key in cells.items())
+
+
+def _typed(cell: Cell, column: str, workbook: Workbook, varying: list[str]) -> str:
+    if column in ("probability", "share") and cell.key in _REST and cell.key not in workbook.model_names:
+        return "rest"
+    if column in ("sd", "low", "high") and cell.key in _NOTHING:
+        return ""
+    if plain := workbook.convention.plain(cell):
+        return plain
+    text = cell.text
+    if not re.search(r"[0-9],[0-9]", text) or ";" in text:
+        return text
+    # Outside a function's brackets, a comma between digits can only be part of a number.
+    calls: list[str] = []
+
+    def respelled(match: re.Match[str]) -> str:
+        if match[0].endswith("("):
+            calls.append(key_of(match[0][:-1]) or (calls[-1] if calls else ""))
+        elif match[0] == ")" and calls:
+            calls.pop()
+        elif match["number"] and not (calls and calls[-1]):
+            return workbook.convention.plain(replace(cell, value=match[0])) or match[0]
+        elif match["number"] and calls[-1] in varying and workbook.convention.comma:
+            raise cell.error(
+                f'"{match[0]}" in "{text}" could be one number or two, as {workbook.convention.comma} has a '
+                "decimal comma. Put ; or a comma and a space between arguments, and a point in numbers."
+            )
+        return match[0]
+
+    return re.sub(rf'"[^"]*"|{NAME}(?:\s*\()?|[()]|(?P<number>[0-9.]+(?:,[0-9.]+)+)|[0-9.]+', respelled, text)

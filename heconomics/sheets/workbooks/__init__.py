@@ -1,0 +1,1 @@
+"""Reading each kind of workbook: values, formulas, error values and merged cells."""

@@ -1,0 +1,205 @@
+import math
+import pickle
+
+import openpyxl
+import pandas as pd
+import pytest
+import xlsxwriter
+
+import heconomics as he
+from heconomics.sheets.read import read_book
+from tests.models import command, refusal, result
+from tests.sheets.spreadsheets import needs_libreoffice, saved_again, write_workbook
+
+
+def choice(cost, helpers=(), x=3, **others):
+    """x is at Parameters!B2 and y, which is 2, at B3. The strategy New costs `cost`, at Tree!B3."""
+    return {
+        "Parameters": [["name", "value"], ["x", x], ["y", 2]],
+        "Strategies": [["strategy", "start"], ["Old", "Nothing"], ["New", "Something"]],
+        "Tree": [["node", "cost", "QALYs"], ["Nothing", 0, 0], ["Something", cost, 1]],
+        "My sums": list(helpers),
+    } | others
+
+
+X, Y = "Parameters!B2", "Parameters!$B$3"
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        (f"=-{X}^2", lambda x: x**2),
+        (f"=1-{X}^2", lambda x: 1 - x**2),
+        (f"={X}^{Y}^3", lambda x: x**6),
+        (f"={Y}^-{X}", lambda x: 2**-x),
+        (f"=10-({X}-1)/({Y}*4)", lambda x: 10 - (x - 1) / 8),
+        (f"={X}%*50%", lambda x: x / 200),
+        (f"=1<{X}<2", lambda x: 1),
+        (f"=LOG({X})+LOG({X},2)+POWER({X},3)*PI()", lambda x: math.log10(x) + math.log2(x) + x**3 * math.pi),
+        ("=SUM(Parameters!B:B,1)*AVERAGE(Parameters!B2:B3)", lambda x: (x + 3) * (x + 2) / 2),
+        ("=SUMPRODUCT(Parameters!B2:B3,'My sums'!A1:A2)", lambda x: x * (x + 1) + 2 * -7),
+        (f"=IF({X}>4,100)+MAX(Parameters!B2:B3)", lambda x: 100 * (x > 4) + x),
+        ("='My sums'!A1*2", lambda x: (x + 1) * 2),
+        ("=2^'My sums'!A2*price", lambda x: x / 128),
+        ("=doubled+'My sums'!A3", lambda x: 2 * x + 1.23),
+        ("=-x^2+rate_to_prob(y,1)", lambda x: x**2 + 1 - math.exp(-2)),
+    ],
+)
+def test_a_cell_formula_follows_its_parameter_with_excels_precedence(formula, expected, tmp_path):
+    helpers = [[(f"={X}+1", 4)], [-7], [("=ROUND(1.234,2)", 1.23)]]
+    names = {"price": "=Parameters!$B$2", "doubled": "=price*2"}
+    model = he.load(write_workbook(tmp_path / "m.xlsx", choice(formula, helpers), names))
+    for x in (3, 5):
+        assert result(model.set(x=x), "cost") == pytest.approx(expected(x))
+
+
+def test_a_formula_that_depends_on_no_parameter_is_its_saved_value(tmp_path):
+    sheets = choice(("=VLOOKUP(1,'My sums'!A1:B1,2)", 70), [[1, 70]])
+    assert result(he.load(write_workbook(tmp_path / "m.xlsx", sheets)), "cost") == 70
+
+
+def test_the_zeros_of_a_program_that_cannot_calculate_are_no_saved_values(tmp_path):
+    assert result(he.load(write_workbook(tmp_path / "m.xlsx", choice(("=6*7", 0)))), "cost") == 42
+
+
+@pytest.mark.parametrize(
+    ("formula", "helper", "words"),
+    [
+        ((f"=ROUND({X},0)", 3), 0, ["depends on x", "ROUND()", "Rewrite it with"]),
+        (("='My sums'!A1", 3), (f"=NORM.INV(0.5,{X},1)", 3), ["My sums!A1", "NORM.INV()"]),
+        ("=ROUND(1.5,0)", 0, ["no saved value"]),
+        (("=1/0", "#DIV/0!"), 0, ["#DIV/0!"]),
+        (("=#REF!*2", "#REF!"), 0, ["was deleted"]),
+        (("=RAND()", 0.3), 0, ["RAND()", "distribution"]),
+        (("='My sums'!A1", 0.3), ("=RAND()", 0.3), ["My sums!A1", "RAND()"]),
+        (('=INDIRECT("Parameters!B2")', 3), 0, ["INDIRECT()"]),
+        (("=[1]Prices!A1", 3), 0, ["another file"]),
+        (("='C:\\Data\\[old prices.xlsx]Prices'!A1", 3), 0, ["another file"]),
+        ((f"={X}*'My sums'!B9", 0), 0, ["My sums!B9", "blank"]),
+        (("='My sums'!A1", 1), ("=Tree!B3", 1), ["refers to itself"]),
+    ],
+)
+def test_a_formula_that_cannot_stay_live_is_never_frozen(formula, helper, words, tmp_path):
+    message = refusal(lambda: he.load(write_workbook(tmp_path / "m.xlsx", choice(formula, [[helper]]))))
+    assert message.startswith("Tree!B3: ")
+    assert [word for word in words if word not in message] == []
+
+
+def test_the_other_cells_of_an_array_formula_are_not_taken_for_constants(tmp_path):
+    path = write_workbook(tmp_path / "m.xlsx", choice(("='My sums'!A2", 4)))
+    workbook = openpyxl.load_workbook(path)
+    workbook["My sums"]["A1"] = openpyxl.worksheet.formula.ArrayFormula("A1:A2", "=Parameters!B2:B3*2")
+    workbook["My sums"]["A2"] = 4
+    workbook.save(path)
+    assert "array formula" in refusal(lambda: he.load(path))
+
+
+def test_helper_cells_that_double_at_each_step_are_refused_and_not_written_out(tmp_path):
+    helpers = [[f"={X}"], *([f"=A{n}+A{n}"] for n in range(1, 3000))]
+    path = write_workbook(tmp_path / "m.xlsx", choice("='My sums'!A3000", helpers))
+    assert "too long" in refusal(lambda: he.load(path))
+
+
+def test_a_table_cannot_depend_on_a_parameter(tmp_path):
+    sheets = choice("t(1)", **{"Table t": [["key", "value"], [1, (f"={X}*2", 6)]]})
+    message = refusal(lambda: he.load(write_workbook(tmp_path / "m.xlsx", sheets)))
+    assert "Table t!B2" in message
+    assert "depends on x" in message
+
+
+def test_reading_a_parameters_source_cell_in_place_of_the_parameter_earns_a_warning(tmp_path):
+    sheets = choice(("='My sums'!A1*2", 6), [[3]], x=("='My sums'!A1", 3))
+    warnings = he.load(write_workbook(tmp_path / "m.xlsx", sheets)).warnings
+    assert [w[:8] for w in warnings if "and not the parameter x" in w] == ["Tree!B3:"]
+
+
+def test_a_scenario_can_double_the_cell_that_it_replaces(tmp_path):
+    sheets = choice(f"={X}", Scenarios=[["scenario", "name", "value"], ["Dear", "x", f"={X}*2"]])
+    assert result(he.load(write_workbook(tmp_path / "m.xlsx", sheets)).scenario("Dear"), "cost") == 6
+
+
+def twin(by_cell):
+    def either(formula, typed):
+        return formula if by_cell else typed
+
+    return {
+        "Settings": [
+            ["setting", "value"],
+            ["cycle length", "1 year"],
+            ["horizon", "5 years"],
+            ["discount costs", 0.03],
+            ["discount effects", 0.03],
+        ],
+        "Parameters": [
+            ["name", "value", "SD", "distribution"],
+            ["c_drug", 900, either("=B2/10", 90), "gamma"],
+            ["p_die", either("='Work sheet'!A2/50", 0.2), either("=B3/10", 0.02), "beta"],
+            ["hr", 0.5, either("=B4/10", 0.05), "lognormal"],
+            ["c_year", either("=B2*2-(B2-100)", "c_drug * 2 - (c_drug - 100)")],
+        ],
+        "Strategies": [
+            ["strategy", "start", "risk", "price"],
+            ["Old", either("=States!A2", "Well"), either("=Parameters!B3", "p_die"), 0],
+            ["New", "Well", either("='Work sheet'!A1", "1 - (1 - p_die) ^ hr"), either("=year", "c_year")],
+        ],
+        "States": [["state", "utility", "cost", "dead"], ["Well", 0.8, "price"], ["Dead", None, None, "yes"]],
+        "Transitions": [["from", "to", "probability"], ["Well", "Dead", "risk"]],
+        "Work sheet": [["=1-POWER(1-Parameters!B3,Parameters!B4)"], ["=SUM(4,6)"]],
+    }
+
+
+@pytest.fixture
+def twins(tmp_path):
+    names = {"year": "=Parameters!$B$5"}
+    return [write_workbook(tmp_path / f"{n}.xlsx", twin(n), names) for n in (True, False)]
+
+
+def assert_same_analyses(one, other):
+    one, other = he.load(one), he.load(other)
+    assert len(he.tornado(other).table) == 3
+    for analysis in (he.tornado, lambda model: he.psa(model, draws=50)):
+        pd.testing.assert_frame_equal(analysis(one).table, analysis(other).table, rtol=1e-12)
+
+
+def test_a_workbook_with_cell_references_equals_its_twin_with_names(twins):
+    assert_same_analyses(*twins)
+
+
+@pytest.mark.parametrize("target", ["copy.xlsx", "folder"])
+def test_converting_keeps_cell_formulas_live(target, twins, tmp_path):
+    assert command("convert", twins[0], tmp_path / target).exit_code == 0
+    assert_same_analyses(tmp_path / target, twins[1])
+    if target.endswith(".xlsx"):
+        copy = openpyxl.load_workbook(tmp_path / target)
+        assert (copy["Parameters"]["B5"].value, copy["Work sheet"]["A2"].value) == (
+            "=B2*2-(B2-100)",
+            "=SUM(4,6)",
+        )
+        assert copy.defined_names["year"].value == "Parameters!$B$5"
+
+
+def test_a_book_keeps_its_formulas_on_the_way_to_a_worker(twins):
+    formula = pickle.loads(pickle.dumps(read_book(twins[0]))).sheet("Strategies").cell(3, 4).value
+    assert (formula, formula.names) == ("=year", {"year": "=Parameters!$B$5"})
+
+
+@needs_libreoffice
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_cell_formulas_stay_live_in_every_kind_of_workbook(kind, twins, tmp_path):
+    broken = write_workbook(tmp_path / "broken.xlsx", choice("=1/'My sums'!A1", [[0]]))
+    folder = saved_again([twins[0], broken], kind, tmp_path)
+    assert_same_analyses(folder / f"True.{kind}", twins[1])
+    assert "#DIV/0!" in refusal(lambda: he.load(folder / f"broken.{kind}"))
+
+
+def test_a_label_that_looks_like_a_formula_stays_text_in_a_copy(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "m.xlsx", {"strings_to_formulas": False}) as workbook:
+        for title, rows in choice("x", Strategies=[["strategy", "start"], ["=1+1", "Something"]]).items():
+            sheet = workbook.add_worksheet(title)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    command("convert", path, tmp_path / "folder")
+    command("convert", tmp_path / "folder", tmp_path / "back.xlsx")
+    assert "\n'=1+1," in (tmp_path / "folder" / "Strategies.csv").read_text()
+    cell = openpyxl.load_workbook(tmp_path / "back.xlsx")["Strategies"]["A2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
