@@ -9,6 +9,7 @@ from heconomics.model.curves.partitions import starts_of, with_partitions
 from heconomics.model.curves.sheet import Curves
 from heconomics.model.formulas.syntax import Formula, Number
 from heconomics.model.layouts import LAYOUTS
+from heconomics.model.meaning import refuse_other_formats, understood
 from heconomics.model.model import Changes, Model
 from heconomics.model.names import Declaration, Names
 from heconomics.model.parameters import read_parameters
@@ -19,13 +20,14 @@ from heconomics.model.review import review
 from heconomics.model.settings import RUN_SETTINGS, SETTINGS, read_settings, setting_named, with_run_settings
 from heconomics.model.tables import Table, read_tables
 from heconomics.sheets.grid import Book, Cell, key_of
-from heconomics.sheets.problems import ModelError, Problems, distinct, suggest
+from heconomics.sheets.problems import Problems, distinct, suggest
 from heconomics.sheets.records import Record, read_records
 
 
 def build(book: Book, changes: Changes | None = None, tables: Mapping[str, Table] | None = None) -> Model:
     """`tables` are the book's own, where they have been read already."""
     problems = Problems()
+    book = understood(book, problems)
     model = _read(book, changes or Changes(), tables or read_tables(book, problems), problems)
     problems.raise_errors()
     return replace(model, warnings=distinct(problems.warnings))
@@ -60,12 +62,7 @@ def read_changes(pairs: Iterable[tuple[Cell, Cell]], parameters: Collection[str]
 
 
 def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: Problems) -> Model:
-    if not any(book.sheet(name) for name in LAYOUTS):
-        raise ModelError(
-            f"{book.name}: this is not a heconomics model. Its sheets are "
-            f"{', '.join(sheet.name for sheet in book.sheets)}, where a model has Settings, Parameters, "
-            'Strategies and so on. "heconomics new" writes one to start from.'
-        )
+    refuse_other_formats(book)
     records = {name: read_records(book.sheet(name), layout, problems) for name, layout in LAYOUTS.items()}
     settings = read_settings(
         records["Settings"],

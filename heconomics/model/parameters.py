@@ -96,6 +96,11 @@ class _Reader:
             )
         return self.number(formula)
 
+    def at_base_case(self, cell: Cell) -> float:
+        """An SD or a limit may use other parameters, as in `c_drug * 0.2`: it takes their base values."""
+        formula = self.names.formula(cell)
+        return self.constant(cell) if self.needs(formula) & self.changing else self.number(formula)
+
     def plain(self, key: str, record: Record) -> Parameter:
         name, formula = record["name"], self.names.defined[key][0]
         parameter = Parameter(
@@ -149,7 +154,8 @@ class _Reader:
         return replace(parameter, interval=stated.interval)
 
     def stated(self, record: Record) -> Stated:
-        sd, low, high = (None if record[c].blank else self.constant(record[c]) for c in ("SD", "low", "high"))
+        cells = (record[column] for column in ("SD", "low", "high"))
+        sd, low, high = (None if cell.blank else self.at_base_case(cell) for cell in cells)
         if sd is not None and sd < 0:
             raise record["SD"].error("an SD cannot be negative. Check its sign.")
         if (low is None) != (high is None):

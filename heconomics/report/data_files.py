@@ -16,6 +16,7 @@ from heconomics.report.conclusion import conclusion
 from heconomics.report.document import numbered
 from heconomics.report.value_files import budget_tables, flattened, information_tables
 from heconomics.sheets.csv_files import encode_csv
+from heconomics.sheets.decoding import guarded
 from heconomics.sheets.frames import plain_rows
 
 RESULTS_FORMAT = 1
@@ -107,7 +108,10 @@ def _csv(table: pd.DataFrame) -> bytes:
     """Faster than pandas' own writer, which matters for the draws."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(table.columns)
+    writer.writerow(guarded(str(name)) for name in table.columns)
+    labels = pd.unique(table.select_dtypes(exclude="number").to_numpy(object).ravel())
+    guards = {label: guarded(label) for label in labels if isinstance(label, str) and guarded(label) != label}
     for start in range(0, len(table), _ROWS_AT_ONCE):
-        writer.writerows(plain_rows(table[start : start + _ROWS_AT_ONCE]))
+        rows = plain_rows(table[start : start + _ROWS_AT_ONCE])
+        writer.writerows(([guards.get(value, value) for value in row] for row in rows) if guards else rows)
     return encode_csv(text.getvalue())

@@ -9,10 +9,17 @@ from heconomics.model.layouts import LAYOUTS
 from heconomics.model.settings import SETTINGS, setting_named
 from heconomics.model.tables import table_name
 from heconomics.report.guide import write_guide
-from heconomics.sheets.grid import Book, Cell, Sheet, key_of, text_of
+from heconomics.sheets.grid import Book, Cell, CellFormula, Sheet, key_of, text_of
 from heconomics.sheets.problems import ModelError
-from heconomics.sheets.records import Layout, header_row
-from heconomics.sheets.xlsx_files import HEADER_STYLE, fit_row, fit_to_page, new_workbook
+from heconomics.sheets.records import Layout, column_keys, header_row
+from heconomics.sheets.xlsx_files import (
+    HEADER_STYLE,
+    define_names,
+    fit_row,
+    fit_to_page,
+    new_workbook,
+    write_cell_formula,
+)
 
 # Columns of words: "1.50" there is a name, and stays as it is written.
 _WORDS = frozenset(
@@ -63,6 +70,7 @@ def write_model_workbook(book: Book) -> bytes:
                     f"{sheet.name}: a sheet's name has up to 31 characters, and none of []:*?/\\. Rename it."
                 )
             _write_sheet(workbook, sheet, layouts.get(key_of(sheet.name)))
+        define_names(workbook, book)
     return content.getvalue()
 
 
@@ -70,6 +78,7 @@ def _write_sheet(workbook: Any, sheet: Sheet, layout: Layout | None) -> None:
     worksheet, is_ours = workbook.add_worksheet(sheet.name), bool(layout or table_name(sheet.name))
     top = header_row(sheet, layout.columns[0] if layout else "") if is_ours else 0
     headers = {cell.column: cell.key for cell in sheet.filled_cells(top)} if top else {}
+    headers = column_keys(sheet.filled_cells(top), layout) if top and layout else headers
     widths: dict[int, int] = {}
     for row in range(1, len(sheet.rows) + 1):
         for cell in sheet.filled_cells(row):
@@ -80,7 +89,9 @@ def _write_sheet(workbook: Any, sheet: Sheet, layout: Layout | None) -> None:
             elif len(cell.text) > _WIDEST and row > top:
                 style = {**style, "text_wrap": True}
             write = worksheet.write_string if isinstance(value, str) else worksheet.write
-            if write(row - 1, cell.column - 1, value, workbook.add_format({**_PLAIN, **style})):
+            if isinstance(cell.value, CellFormula):
+                write_cell_formula(worksheet, cell, cell.value, workbook.add_format(_PLAIN))
+            elif write(row - 1, cell.column - 1, value, workbook.add_format({**_PLAIN, **style})):
                 raise cell.error("this does not fit in an Excel sheet. Shorten it.")
             if row >= top:
                 widths[cell.column] = max(widths.get(cell.column, 0), len(cell.text))

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 
 from heconomics.sheets.grid import Book, Content, Sheet, key_of, text_of
-from heconomics.sheets.records import Layout, header_row
+from heconomics.sheets.records import Layout, column_keys, header_row
 
 
 def with_rows(
@@ -17,10 +17,11 @@ def with_rows(
     sheet = book.sheet(layout.name)
     sheet = sheet if sheet and sheet.rows else Sheet.of(layout.name, [[first]])
     grid, top = [list(row) for row in sheet.rows], header_row(sheet, first)
-    headers = grid[top - 1]
+    headers, meant = grid[top - 1], column_keys(sheet.filled_cells(top), layout)
 
     def column_of(header: str) -> int:
-        if key_of(header) not in (keys := [key_of(text_of(known)) for known in headers]):
+        keys = [meant.get(n + 1) or key_of(text_of(known)) for n, known in enumerate(headers)]
+        if key_of(header) not in keys:
             headers.append(header)
             return len(keys)
         return keys.index(key_of(header))

@@ -33,7 +33,7 @@ def test_no_command_overwrites_a_model_without_force(tmp_path):
 
 
 def test_converting_there_and_back_keeps_every_cell_and_adds_the_format(tmp_path):
-    own = 'id|text\n007|=1+1\n1.50|Zoë, "quoted"\n0.30000000000000004|1/2'
+    own = 'id|text\n007|\'=1+1\n1.50|Zoë, "quoted"\n0.30000000000000004|1/2'
     source = save_folder(sheets(states="state|utility\nA|1/3", workings=own), tmp_path / "source")
     command("convert", source, tmp_path / "model.xlsx")
     command("convert", tmp_path / "model.xlsx", tmp_path / "back")
