@@ -1,0 +1,134 @@
+"""The clinical outcomes of surveillance. Each is a count for each patient, or a ratio of two counts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from heconomics.engines.outcomes import Outcomes
+from heconomics.engines.surveillance.chances import programme_of
+from heconomics.engines.surveillance.flow import Flow
+from heconomics.engines.surveillance.hand_over import on_boundaries
+from heconomics.engines.surveillance.survival import survival_years
+from heconomics.model.arrays import Array
+from heconomics.model.model import Model
+from heconomics.model.programme import outcome_word
+
+RECURRENCES, DIAGNOSED, SURVIVAL = "recurrences", "diagnosed", "survival_after_diagnosis_"
+
+
+@dataclass(frozen=True)
+class Clinical:
+    label: str
+    # The count that it is divided by; empty where it is for each patient.
+    among: str = ""
+    # Whether each patient counts 0 or 1.
+    is_share: bool = True
+
+
+def clinical_outcomes(model: Model) -> dict[str, Clinical]:
+    """By name; none where the model has no surveillance."""
+    structure, programme = model.structure, model.structure.programme
+    if programme is None:
+        return {}
+    ill = [state for state in programme.states.values() if state.disease]
+    places = {
+        key: place.name for places in (structure.nodes, structure.states) for key, place in places.items()
+    }
+    return {
+        RECURRENCES: Clinical("Disease arises"),
+        DIAGNOSED: Clinical("Disease is diagnosed"),
+        "share_found": Clinical("Share of disease found", RECURRENCES),
+        "share_found_by_test": Clinical("Share found by a scheduled test", RECURRENCES),
+        "share_found_by_symptoms": Clinical("Share found by symptoms", RECURRENCES),
+        "share_missed": Clinical("Share missed", RECURRENCES),
+        "latency": Clinical("Mean latency, months", RECURRENCES, is_share=False),
+        "false_positives": Clinical("False positives per patient", is_share=False),
+        "false_positive_patients": Clinical("End free of disease after a false positive"),
+        **{
+            f"diagnosed_to_{outcome_word(s.on_diagnosis)}": Clinical(
+                f"Diagnoses that lead to {places[s.on_diagnosis]}", DIAGNOSED
+            )
+            for s in ill
+        },
+        **{
+            f"diagnosed_in_{outcome_word(s.name)}": Clinical(f"Diagnoses in {s.name}", DIAGNOSED) for s in ill
+        },
+        **{
+            f"{SURVIVAL}{year}": Clinical(f"Alive {year} year{'s' * (year > 1)} after diagnosis", DIAGNOSED)
+            for year in survival_years(model)
+        },
+        **{
+            f"tests_{outcome_word(key)}": Clinical(f"Tests per patient: {test.name}", is_share=False)
+            for key, test in programme.tests.items()
+        },
+    }
+
+
+def diagnosis_counts(model: Model, by_state: Array) -> dict[str, Array]:
+    """The counts that follow from the diagnoses in each hidden state, which is the first axis."""
+    counts = {DIAGNOSED: by_state.sum(axis=0), "share_found": by_state.sum(axis=0)}
+    for state, found in zip(programme_of(model).states.values(), by_state, strict=True):
+        if state.disease:
+            onward = f"diagnosed_to_{outcome_word(state.on_diagnosis)}"
+            counts[onward] = counts.get(onward, 0) + found
+            counts[f"diagnosed_in_{outcome_word(state.name)}"] = found
+    return counts
+
+
+def counts_in(model: Model, flow: Flow, subgroup: int, survival: Mapping[str, Array]) -> dict[str, Array]:
+    """The numerator of each outcome, for each patient on the schedule."""
+    diagnosed = on_boundaries(model, flow.diagnosed[:, :, subgroup])
+    counts = diagnosis_counts(model, diagnosed.sum(axis=0))
+    recurrences = flow.onsets[:, subgroup].sum(axis=0)
+    alive = np.zeros((len(survival_years(model)), len(recurrences)))
+    for n, state in enumerate(programme_of(model).states.values()):
+        if state.disease:
+            alive += np.einsum("ykb,kb->yb", survival[state.on_diagnosis], diagnosed[:, n])
+    return {
+        **counts,
+        RECURRENCES: recurrences,
+        "share_found_by_test": flow.found_by_test[subgroup],
+        "share_found_by_symptoms": flow.found_by_symptoms[subgroup],
+        "share_missed": np.maximum(recurrences - counts[DIAGNOSED], 0),
+        "latency": flow.months_undiagnosed[subgroup],
+        "false_positives": flow.false_positives[subgroup],
+        "false_positive_patients": flow.alarmed[subgroup],
+        **{f"{SURVIVAL}{year}": alive[year - 1] for year in survival_years(model)},
+        **{f"tests_{outcome_word(key)}": done[:, subgroup].sum(axis=0) for key, done in flow.tests.items()},
+    }
+
+
+def ratio(numerator: Array, denominator: Array) -> Array:
+    """NaN where there is nobody to count among."""
+    return numerator / np.where(denominator > 0, denominator, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class ClinicalOutcomes(Outcomes):
+    """Outcomes of which some are ratios. Over subgroups, a ratio is pooled as a ratio of sums."""
+
+    # For each ratio, the outcome that is its denominator.
+    among: Mapping[str, str] = field(default_factory=dict)
+
+    def __getitem__(self, outcome: str) -> Array:
+        if outcome not in self.among:
+            return super().__getitem__(outcome)
+        return ratio(*self.fraction(outcome))
+
+    def fraction(self, outcome: str) -> tuple[Array, Array]:
+        """The numerator and the denominator, for each patient of the population, as [strategy, batch]."""
+        values = self.by_subgroup[outcome]
+        if outcome not in self.among:
+            return self.pooled(values), self.pooled(np.ones_like(values))
+        among = self.by_subgroup[self.among[outcome]]
+        return self.pooled(np.where(among == 0, 0, values * among)), self.pooled(among)
+
+
+def with_ratios(outcomes: Outcomes, model: Model) -> ClinicalOutcomes:
+    """From outcomes in which each clinical one is still its numerator."""
+    among = {name: own.among for name, own in clinical_outcomes(model).items() if own.among}
+    values = outcomes.by_subgroup
+    for name, denominator in among.items():
+        values[name][...] = ratio(values[name], values[denominator])
+    return ClinicalOutcomes(**vars(outcomes), among=among)

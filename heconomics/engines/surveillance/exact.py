@@ -1,0 +1,282 @@
+"""The exact engine: it moves probability mass through the hidden states and the work-up, step by step.
+
+Mass has the axes [row, subgroup, batch]. There is a row for each hidden state, and then one more for each
+state without disease, which follows the part of it that has had no false positive.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from heconomics.engines.surveillance.chances import Chances, Due, step_ends
+from heconomics.engines.surveillance.flow import Flow
+from heconomics.model.arrays import Array, Value
+from heconomics.model.programme import DIAGNOSE, RESUME, Route
+
+_BY_TEST, _BY_SYMPTOMS = 0, 1
+
+
+def exact_flow(chances: Chances, due: Due) -> Flow:
+    return _Mass(chances, due).run()
+
+
+def _at(values: Array, end: int) -> Array:
+    """The values of the step that has just ended."""
+    now: Array = values[max(end - 1, 0) if len(values) > 1 else 0]
+    return now
+
+
+def _runs(edges: list[tuple[int, int, int]]) -> list[tuple[slice, slice, slice]]:
+    """Edges (source, target, chance), joined where the next has the next target and the next chance."""
+    runs: list[list[tuple[int, int, int]]] = []
+    for edge in edges:
+        if runs:
+            first, count = runs[-1][0], len(runs[-1])
+            strides = (0, 1) if count == 1 else (runs[-1][1][0] - first[0],)
+            if any(edge == (first[0] + s * count, first[1] + count, first[2] + count) for s in strides):
+                runs[-1].append(edge)
+                continue
+        runs.append([edge])
+    return [
+        (slice(a[0], z[0] + 1), slice(a[1], z[1] + 1), slice(a[2], z[2] + 1))
+        for a, z in ((run[0], run[-1]) for run in runs)
+    ]
+
+
+class _Waiting:
+    """Everybody alive and undiagnosed. Position 0 is in no work-up; the others wait for a step of one."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.store = np.zeros((8, *shape))
+        # For each position, the end at which it is due, the work-up step, and what began the work-up.
+        self.keys: list[Any] = [None]
+        self.positions: dict[Any, int] = {}
+
+    @property
+    def all(self) -> Array:
+        return self.store[: len(self.keys)]
+
+    def add(self, key: tuple[int, str, int], mass: Array) -> None:
+        if (position := self.positions.get(key)) is not None:
+            self.store[position] += mass
+            return
+        position = self.positions[key] = len(self.keys)
+        if position == len(self.store):
+            self.store = np.concatenate([self.store, np.empty_like(self.store)])
+        self.keys.append(key)
+        self.store[position] = mass
+
+    def take(self, key: tuple[int, str, int]) -> Array | None:
+        if (position := self.positions.pop(key, None)) is None:
+            return None
+        mass: Array = self.store[position].copy()
+        last = self.keys.pop()
+        if position < len(self.keys):
+            self.keys[position], self.positions[last] = last, position
+            self.store[position] = self.store[len(self.keys)]
+        return mass
+
+
+@dataclass(frozen=True, eq=False)
+class _Way:
+    """The routes of a work-up step that lead to the same step after the same wait."""
+
+    next: str
+    chance: Array
+    # Whole numbers of steps, each with the share who wait that long; None for all.
+    waits: list[tuple[int, Array | None]]
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    test: str
+    ways: list[_Way]
+    resuming: Array
+    charged: list[tuple[Route, Array]]
+
+
+class _Mass:
+    def __init__(self, chances: Chances, due: Due) -> None:
+        self.chances, self.due, self.programme = chances, due, chances.programme
+        states = list(self.programme.states.values())
+        self.count = len(states)
+        self.is_ill = np.array([state.disease for state in states])
+        self.free = np.flatnonzero(~self.is_ill)
+        self.rows = np.concatenate([np.arange(self.count), self.free])
+        self.columns = (len(chances.scopes), chances.batch.size)
+        self.waiting = _Waiting((len(self.rows), *self.columns))
+        self.waiting.store[0, self.rows == 0] = 1
+        # Those who have come to a work-up step at this end, by the step and what began their work-up.
+        self.now: dict[tuple[str, int], Array] = {}
+        self.steps: dict[str, _Step] = {}
+
+        self.ends = self.programme.steps + 1
+        self.diagnosed = np.zeros((self.ends, self.count, *self.columns))
+        self.tests = {key: self._by_end() for key in self.programme.tests}
+        self.routes: dict[Route, Array] = defaultdict(self._by_end)
+        self.found, self.false_positives = np.zeros((2, *self.columns)), np.zeros(self.columns)
+
+    def _by_end(self) -> Array:
+        return np.zeros((self.ends, *self.columns))
+
+    def run(self) -> Flow:
+        moves, programme = self.chances.moves(), self.programme
+        number = {key: n for n, key in enumerate(programme.states)}
+        edges = [(number[a], number[b], n) for n, (a, b) in enumerate(moves.rows) if b in number]
+        unalarmed = {int(state): self.count + n for n, state in enumerate(self.free)}
+        edges += [(unalarmed[a], unalarmed[b], n) for a, b, n in edges if a in unalarmed and b in unalarmed]
+        runs, chances = _in_runs(edges, moves.chances)
+        quiet = np.exp(-self.chances.symptom_rates() * programme.years_a_step)[:, self.rows]
+        on_symptoms = np.array([state.on_symptoms for state in programme.states.values()])[self.rows]
+        symptoms = {
+            str(step): (1 - quiet) * (on_symptoms == step)[:, None, None]
+            for step in dict.fromkeys(on_symptoms)
+            if step
+        }
+        visits = [set(np.nonzero(due)[0].tolist()) for _, due in self.due]
+
+        before, after = np.empty_like(self.diagnosed), np.empty_like(self.diagnosed)
+        for end in range(self.ends):
+            mass = self.waiting.all
+            if end:
+                chance = _at(chances, end)
+                flows = [mass[:, source] * chance[own] for source, _, own in runs]
+                mass *= _at(moves.staying, end)[self.rows]
+                for (_, target, _), flow in zip(runs, flows, strict=True):
+                    mass[:, target] += flow
+            total = mass.sum(axis=0)
+            before[end] = total[: self.count]
+            if end and symptoms:
+                mass *= _at(quiet, end)
+                self.now = {(step, _BY_SYMPTOMS): total * _at(p, end) for step, p in symptoms.items()}
+            if today := [(s, due[end]) for (s, due), on in zip(self.due, visits, strict=True) if end in on]:
+                self._visit(today, end)
+            self._work_up(end)
+        np.subtract(before, self.diagnosed, out=after)
+        after[after < 1e-14 * before] = 0
+        return self._flow(before, after)
+
+    def _visit(self, today: list[tuple[str, Value]], end: int) -> None:
+        """All tests that are due are done. The first whose result calls for more leads the work-up."""
+        idle = self.waiting.store[0].copy()
+        seen = idle[: self.count].sum(axis=0)
+        for key, is_due in today:
+            self.tests[self._step(key).test][end] += seen * is_due
+            idle = self._test(key, idle * is_due, end, _BY_TEST) + idle * ~is_due
+        self.waiting.store[0] = idle
+
+    def _work_up(self, end: int) -> None:
+        for key in (*self.programme.work_up, DIAGNOSE):
+            for origin in (_BY_TEST, _BY_SYMPTOMS):
+                mass, waited = self.now.pop((key, origin), None), self.waiting.take((end, key, origin))
+                if waited is not None:
+                    mass = waited if mass is None else mass + waited
+                if mass is None:
+                    continue
+                if key == DIAGNOSE:
+                    self._diagnose(mass, end, origin)
+                else:
+                    self.tests[self._step(key).test][end] += mass[: self.count].sum(axis=0)
+                    resuming = self._test(key, mass, end, origin)
+                    self.waiting.store[0] += resuming
+
+    def _test(self, key: str, mass: Array, end: int, origin: int) -> Array:
+        """Send on those whose result calls for more, and return the others."""
+        step = self._step(key)
+        for route, chance in step.charged:
+            self.routes[route][end] += (mass[: self.count] * _at(chance, end)).sum(axis=0)
+        for way in step.ways:
+            going = mass * _at(way.chance, end)
+            for wait, share in way.waits:
+                part = going if share is None else going * share
+                if wait:
+                    self.waiting.add((min(end + wait, self.ends), way.next, origin), part)
+                elif (way.next, origin) in self.now:
+                    self.now[way.next, origin] += part
+                else:
+                    self.now[way.next, origin] = part
+        return mass * _at(step.resuming, end)
+
+    def _diagnose(self, mass: Array, end: int, origin: int) -> None:
+        ill, alarmed = mass[: self.count] * self.is_ill[:, None, None], mass[self.free]
+        self.diagnosed[end] += ill
+        self.found[origin] += ill.sum(axis=0)
+        self.false_positives += alarmed.sum(axis=0)
+        self.waiting.store[0, self.free] += alarmed
+
+    def _step(self, key: str) -> _Step:
+        if key not in self.steps:
+            routes, resuming = self.chances.routes(key)
+            alike: dict[Any, list[tuple[Route, Array]]] = defaultdict(list)
+            for route, chance in routes:
+                if route.next == RESUME:
+                    resuming = resuming + chance
+                else:
+                    alike[route.next, route.wait and route.wait.node, route.unit].append((route, chance))
+            ways = [
+                _Way(own[0][0].next, self._in_rows(sum(c for _, c in own)), self._waits(own[0][0]))
+                for own in alike.values()
+            ]
+            charged = [(route, chance) for route, chance in routes if route.amounts]
+            self.steps[key] = _Step(self.programme.work_up[key].test, ways, self._in_rows(resuming), charged)
+        return self.steps[key]
+
+    def _in_rows(self, chance: Value) -> Array:
+        return np.broadcast_to(chance, (len(chance), self.count, *chance.shape[2:]))[:, self.rows]
+
+    def _waits(self, route: Route) -> list[tuple[int, Array | None]]:
+        """A wait that is no whole number of steps is split between its two neighbours, in proportion."""
+        wait = self.chances.wait(route)
+        whole = np.union1d(np.floor(wait), np.ceil(wait))
+        if len(whole) == 1:
+            return [(int(whole[0]), None)]
+        return [(int(steps), np.maximum(1 - np.abs(wait - steps), 0)) for steps in whole]
+
+    def _flow(self, before: Array, after: Array) -> Flow:
+        moves, states = self.chances.moves(), self.programme.states
+        number = {key: n for n, key in enumerate(states)}
+        onsets, deaths, charged = self._by_end(), {key: self._by_end() for key in self.programme.deaths}, {}
+        onsets[0] = self.is_ill[0]
+        amounts = [move.amounts for state in states.values() for move in state.moves]
+        for n, (source, target) in enumerate(moves.rows):
+            counts = [deaths[target]] if target in deaths else []
+            if target in states and states[target].disease and not states[source].disease:
+                counts.append(onsets)
+            if amounts[n]:
+                charged[n] = self._by_end()
+                counts.append(charged[n])
+            for count in counts:
+                count[1:] += after[:-1, number[source]] * moves.chances[:, n]
+        # Disease is undiagnosed from its onset until it is found, or else to the end, in the dead as well.
+        months_left = 12 * (step_ends(self.chances.model)[-1] - step_ends(self.chances.model))
+        months = np.einsum("e,egb->gb", months_left, onsets - self.diagnosed.sum(axis=1))
+        last = self.waiting.all.sum(axis=0)
+        alarmed = np.maximum(last[self.free].sum(axis=0) - last[self.count :].sum(axis=0), 0)
+        return Flow(
+            before,
+            after,
+            self.diagnosed,
+            onsets,
+            deaths,
+            self.tests,
+            dict(self.routes),
+            charged,
+            found_by_test=self.found[_BY_TEST],
+            found_by_symptoms=self.found[_BY_SYMPTOMS],
+            months_undiagnosed=np.maximum(months, 0),
+            false_positives=self.false_positives,
+            alarmed=alarmed,
+        )
+
+
+def _in_runs(
+    edges: list[tuple[int, int, int]], chances: Array
+) -> tuple[list[tuple[slice, slice, slice]], Array]:
+    """The edges in runs that are each moved at once, with their chances put in that order."""
+    by_source, by_distance = sorted(edges), sorted(edges, key=lambda e: (e[1] - e[0], e[0]))
+    fans = {source for source, _, _ in edges if sum(edge[0] == source for edge in edges) > 2}
+    edges = [e for e in by_source if e[0] in fans] + [e for e in by_distance if e[0] not in fans]
+    runs = _runs([(source, target, n) for n, (source, target, _) in enumerate(edges)])
+    return runs, chances[:, [row for _, _, row in edges]]

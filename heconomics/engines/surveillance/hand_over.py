@@ -1,0 +1,166 @@
+"""Valuing the time on a schedule, and handing those who leave it to the cohort of the ordinary model."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from heconomics.engines.checker import Checker, product
+from heconomics.engines.cohort import Runner, can_earn
+from heconomics.engines.population import whose
+from heconomics.engines.surveillance.chances import in_steps, programme_of, step_ends
+from heconomics.engines.surveillance.flow import Flow, by_step
+from heconomics.engines.tree import ENTRIES, Charge, follow
+from heconomics.model.arrays import Array, Indices, Value
+from heconomics.model.formulas.scope import Scope
+from heconomics.model.model import Model
+from heconomics.model.programme import WATCHED
+from heconomics.model.structure import LIFE_YEARS, Amount, Item
+
+
+def neighbours(model: Model, years: Array) -> tuple[Indices, Array]:
+    """For some times, the boundary at or before each, and the share that goes to the boundary after it.
+
+    With this split no person-time is lost or doubled, and no time is rounded to the cycle.
+    """
+    cycles = years / model.settings.years_a_cycle
+    before = np.floor(cycles + 1e-9)
+    return before.astype(np.intp), np.where(cycles - before < 1e-9, 0, cycles - before)
+
+
+def boundaries_reached(model: Model) -> int:
+    """The number of boundaries, from 0, at which anybody can be handed over."""
+    before, later = neighbours(model, step_ends(model)[-1:])
+    return int(before[0]) + 1 + bool(later[0])
+
+
+def on_boundaries(model: Model, leaving: Array, *, split: bool = True) -> Array:
+    """[end of step, ...] to [boundary, ...]. Without `split`, all go to the next boundary."""
+    from scipy.sparse import csr_array
+
+    before, later = neighbours(model, step_ends(model))
+    later, ends = later if split else np.ceil(later), np.arange(len(before))
+    places = np.concatenate([before, before + (later > 0)]), np.concatenate([ends, ends])
+    weights = csr_array((np.concatenate([1 - later, later]), places), (boundaries_reached(model), len(ends)))
+    arriving = np.asarray(weights @ leaving.reshape(len(ends), -1))
+    return arriving.reshape(-1, *leaving.shape[1:])
+
+
+class HandOver:
+    """For one strategy in one subgroup. Counts have the axes [end of step or boundary, batch]."""
+
+    def __init__(self, runner: Runner, subgroup: int, scope: Scope) -> None:
+        """`scope` has the clock of the surveillance steps."""
+        self.runner, self.subgroup, self.scope = runner, subgroup, scope
+        self.model, self.ledger = runner.task.model, runner.result.ledger
+        self.programme, self.ends = programme_of(self.model), step_ends(self.model)
+        self.boundaries = np.arange(boundaries_reached(self.model))
+        self.clock = runner.scope.where(
+            {"cycle": self.boundaries[:, None, None] + 1.0, "state_cycle": np.float64(1)}
+        )
+        # Those who join the cohort, as [boundary, position, batch].
+        self.joining = np.zeros((len(self.boundaries), runner.cohort.size, runner.task.batch.size))
+
+    def add(self, flow: Flow, share: Value) -> None:
+        """`share` of the cohort is on the schedule that has this flow."""
+        programme, g = self.programme, self.subgroup
+        share = np.reshape(share, -1)
+        if self.ledger.detail:
+            self.ledger.detail.entries[self.ledger.places[WATCHED]] += share
+        for n, state in enumerate(programme.states.values()):
+            self._live(state.yearly, flow.after_tests[:-1, n, g], flow.before_tests[1:, n, g], share)
+        amounts = [move.amounts for state in programme.states.values() for move in state.moves]
+        for own, done in (
+            *((programme.tests[key].amounts, done) for key, done in flow.tests.items()),
+            *((route.amounts, done) for route, done in flow.routes.items()),
+            *((amounts[row], done) for row, done in flow.moves.items()),
+        ):
+            self._charge(own, done[:, g], share)
+        for target in programme.hand_overs:
+            leaving = np.zeros((len(self.ends), self.joining.shape[-1]))
+            for n, state in enumerate(programme.states.values()):
+                if state.on_diagnosis == target:
+                    leaving += flow.diagnosed[:, n, g]
+                if state.at_end == target:
+                    leaving[-1] += flow.after_tests[-1, n, g]
+            self._arrive(target, leaving * share)
+        for target, dying in flow.deaths.items():
+            self._arrive(target, dying[:, g] * share)
+
+    def _live(self, amounts: Iterable[Amount], at_start: Array, at_end: Array, share: Array) -> None:
+        """A step's person-time is half that of those who begin it and half that of those who end it."""
+        half, checker = np.diff(self.ends) / 2, Checker()
+        values = [(a.item, checker.amount(a.formula, self.scope)) for a in amounts]
+        cycles = self._cycles(self.ends[1:])
+        for item, value in (*values, (LIFE_YEARS, np.float64(1))):
+            self._book(item, WATCHED, (value, share), at_start, self.ends[:-1], cycles, half)
+            self._book(item, WATCHED, (value, share), at_end, self.ends[1:], cycles, half)
+        self._settle(checker, (at_start + at_end) * share if checker.doubts else share)
+
+    def _charge(self, amounts: Iterable[Amount], done: Array, share: Array) -> None:
+        checker = Checker()
+        for amount in amounts:
+            value = checker.amount(amount.formula, self.scope)
+            if value.ndim == 3:
+                value = np.concatenate([value[:1], value])
+            self._book(amount.item, WATCHED, (value, share), done, self.ends, self._cycles(self.ends))
+        self._settle(checker, by_step(done) * share if checker.doubts else share)
+
+    def _arrive(self, target: str, leaving: Array) -> None:
+        structure, checker = self.model.structure, Checker()
+        shares, found = follow(structure, target, WATCHED, self.clock, (), checker)
+        arriving = on_boundaries(self.model, leaving)
+        self._book_arrivals(found, arriving)
+        self.runner.settle(checker, arriving[:, None] > 0)
+        for key, share in shares.items():
+            if rows := self.runner.cohort.rows.get(key):
+                # The dead who earn nothing have no person-time to keep, and are not shown dead too soon.
+                joins = arriving
+                if not can_earn(structure.states[key]):
+                    joins = on_boundaries(self.model, leaving, split=False)
+                self.joining[:, rows.start, None] += joins[:, None] * share
+
+    def _book_arrivals(self, found: Iterable[Charge], arriving: Array) -> None:
+        years: Value = self.boundaries * self.model.settings.years_a_cycle
+        for charge in found:
+            if charge.item != ENTRIES:
+                # Cycle 0 is for the strategy's start alone.
+                cycles = np.maximum(self.boundaries, 1)
+                self._book(charge.item, charge.state, charge.factors, arriving, years, cycles)
+            elif self.ledger.detail:
+                entries = (arriving[:, None] * product(charge.factors)).sum(axis=(0, 1))
+                self.ledger.detail.entries[self.ledger.places[charge.state]] += entries
+
+    def _cycles(self, years: Array) -> Indices:
+        before, later = neighbours(self.model, years)
+        return before + (later > 0)
+
+    def _book(
+        self,
+        item: Item,
+        state: str,
+        factors: tuple[Value, ...],
+        counts: Array,
+        years: Array,
+        cycles: Indices,
+        weights: Value = 1.0,
+    ) -> None:
+        """Enter an amount for each of `counts`, at these times, which are reported under these cycles."""
+        settings, ledger, amount = self.model.settings, self.ledger, product(factors)
+        rate = settings.discount_costs if item.outcome == "cost" else settings.discount_effects
+        if np.ndim(amount) == 3:
+            counts, amount = counts * amount[:, 0], np.float64(1)
+        discounted = weights * (1 + rate) ** -years
+        ledger.totals[item.outcome] += np.reshape(amount, -1) * np.einsum("e,eb->b", discounted, counts)
+        if ledger.detail:
+            for kind, weight in enumerate((discounted, weights * np.ones_like(years))):
+                earned = amount * weight[:, None] * counts
+                np.add.at(ledger.detail.by_cycle[kind, ledger.items[item]], cycles, earned)
+                ledger.detail.by_state[kind, ledger.items[item], ledger.places[state]] += earned.sum(axis=0)
+
+    def _settle(self, checker: Checker, counts: Array) -> None:
+        result, cohort = self.runner.result, self.runner.cohort
+        result.warnings += checker.warnings
+        if checker.doubts:
+            who = whose(self.model.structure, cohort.strategy, cohort.subgroup)
+            faults = checker.faults(counts[:, None] > 0, self.runner.task.first_member, who)
+            result.faults += map(in_steps, faults)
