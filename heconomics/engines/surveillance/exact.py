@@ -19,7 +19,15 @@ _BY_TEST, _BY_SYMPTOMS = 0, 1
 
 
 def exact_flow(chances: Chances, due: Due) -> Flow:
-    return _Mass(chances, due).run()
+    mass = _Mass(chances, due)
+    return mass.flow(mass.run(chances.programme.steps))
+
+
+def undiagnosed_at(chances: Chances, due: Due, end: int) -> dict[Any, Array]:
+    """All who are alive and undiagnosed after the tests of one end, by what they wait for; None is nothing."""
+    mass = _Mass(chances, due)
+    mass.run(end)
+    return dict(zip(mass.waiting.keys, mass.waiting.all, strict=True))
 
 
 def _at(values: Array, end: int) -> Array:
@@ -121,7 +129,8 @@ class _Mass:
     def _by_end(self) -> Array:
         return np.zeros((self.ends, *self.columns))
 
-    def run(self) -> Flow:
+    def run(self, last: int) -> Array:
+        """Go up to the end `last`. Return the number in each hidden state before the tests of each end."""
         moves, programme = self.chances.moves(), self.programme
         number = {key: n for n, key in enumerate(programme.states)}
         edges = [(number[a], number[b], n) for n, (a, b) in enumerate(moves.rows) if b in number]
@@ -137,8 +146,8 @@ class _Mass:
         }
         visits = [set(np.nonzero(due)[0].tolist()) for _, due in self.due]
 
-        before, after = np.empty_like(self.diagnosed), np.empty_like(self.diagnosed)
-        for end in range(self.ends):
+        before = np.empty_like(self.diagnosed)
+        for end in range(last + 1):
             mass = self.waiting.all
             if end:
                 chance = _at(chances, end)
@@ -154,9 +163,7 @@ class _Mass:
             if today := [(s, due[end]) for (s, due), on in zip(self.due, visits, strict=True) if end in on]:
                 self._visit(today, end)
             self._work_up(end)
-        np.subtract(before, self.diagnosed, out=after)
-        after[after < 1e-14 * before] = 0
-        return self._flow(before, after)
+        return before
 
     def _visit(self, today: list[tuple[str, Value]], end: int) -> None:
         """All tests that are due are done. The first whose result calls for more leads the work-up."""
@@ -234,7 +241,9 @@ class _Mass:
             return [(int(whole[0]), None)]
         return [(int(steps), np.maximum(1 - np.abs(wait - steps), 0)) for steps in whole]
 
-    def _flow(self, before: Array, after: Array) -> Flow:
+    def flow(self, before: Array) -> Flow:
+        after = before - self.diagnosed
+        after[after < 1e-14 * before] = 0
         moves, states = self.chances.moves(), self.programme.states
         number = {key: n for n, key in enumerate(states)}
         onsets, deaths, charged = self._by_end(), {key: self._by_end() for key in self.programme.deaths}, {}
