@@ -12,6 +12,7 @@ from heconomics.cli import main
 PROJECT = Path(__file__).parent.parent
 CASES = PROJECT / "tests" / "cases"
 SETTINGS = {"cycle length": "1 year", "horizon": "2 years", "discount costs": 0, "discount effects": 0}
+SHEETS = {"hidden": "Hidden states", "history": "Natural history", "work_up": "Work-up"}
 
 
 def frame(text):
@@ -24,7 +25,7 @@ def sheets(settings=None, **texts):
     frames = {"Settings": pd.DataFrame((SETTINGS | (settings or {})).items(), columns=["setting", "value"])}
     texts = {"strategies": "strategy|start\nOnly|A"} | texts
     return frames | {
-        ("Table " + name[6:] if name.startswith("table_") else name.title()): frame(text)
+        ("Table " + name[6:] if name.startswith("table_") else SHEETS.get(name, name.title())): frame(text)
         for name, text in texts.items()
     }
 

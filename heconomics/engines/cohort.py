@@ -1,6 +1,6 @@
 """The cohort engine: a strategy's tree, then a Markov cohort."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from itertools import accumulate
 
@@ -8,15 +8,15 @@ import numpy as np
 
 from heconomics.engines.checker import Checker
 from heconomics.engines.counting import Timing
-from heconomics.engines.ledger import Ledger, counted_charges
+from heconomics.engines.ledger import Ledger, counted_charges, padded
 from heconomics.engines.moves import ways_out
-from heconomics.engines.outcomes import OUTCOMES, Detail, Fault, Outcomes, assembled, merged
+from heconomics.engines.outcomes import Detail, Fault, Outcomes, assembled, merged
 from heconomics.engines.population import subgroup_shares, whose
 from heconomics.engines.trace import advance
 from heconomics.engines.tree import charges, follow
 from heconomics.engines.tunnels import positions, tunnel_length
 from heconomics.engines.work import carry_out, chunks
-from heconomics.model.arrays import Array, Mask
+from heconomics.model.arrays import Array, Mask, Value
 from heconomics.model.batch import Batch
 from heconomics.model.formulas.scope import Scope
 from heconomics.model.formulas.syntax import Number
@@ -44,7 +44,7 @@ class Cohort:
 
 
 @dataclass(frozen=True)
-class _Task:
+class Task:
     model: Model
     cohorts: tuple[Cohort, ...]
     batch: Batch
@@ -54,13 +54,26 @@ class _Task:
 
 
 @dataclass
-class _Run:
+class Run:
     ledger: Ledger
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # Outcomes beside those of the ledger.
+    further: dict[str, Array] = field(default_factory=dict)
 
 
-def run_cohort(model: Model, batch: Batch, *, detail: bool) -> Outcomes:
+def _run_task(task: Task) -> list[Run]:
+    return [Runner(task, cohort).run() for cohort in task.cohorts]
+
+
+def run_cohort(
+    model: Model,
+    batch: Batch,
+    *,
+    detail: bool,
+    run: Callable[[Task], list[Run]] = _run_task,
+    widest: int = 4096,
+) -> Outcomes:
     structure = model.structure
     cohorts = tuple(
         lay_out(model, strategy, subgroup, batch, detail=detail)
@@ -69,18 +82,17 @@ def run_cohort(model: Model, batch: Batch, *, detail: bool) -> Outcomes:
     )
     size = max(1, *(cohort.size for cohort in cohorts))
     # A partition's formulas vary with both the cycle and the batch, so fewer members fit the cache.
-    width = min(1024 if structure.partitions else 4096, max(8, _CHUNK // size))
+    width = min(widest, 1024 if structure.partitions else 4096, max(8, _CHUNK // size))
     # Set by the model alone, so that sums are taken in the same order however the batch is cut.
     cycles_a_block = max(1, _BLOCK // (size * width))
     tasks = [
-        _Task(model, cohorts, batch.part(start, stop), start, cycles_a_block, detail)
+        Task(model, cohorts, batch.part(start, stop), start, cycles_a_block, detail)
         for start, stop in chunks(batch.size, width)
     ]
-    done = list(carry_out(_run_task, tasks))
+    done = list(carry_out(run, tasks))
     count = len(structure.strategies)
-    totals = {
-        o: assembled([[run.ledger.totals[o] for run in runs] for runs in done], count) for o in OUTCOMES
-    }
+    earned = [[run.ledger.totals | run.further for run in runs] for runs in done]
+    totals = {o: assembled([[own[o] for own in chunk] for chunk in earned], count) for o in earned[0][0]}
     parts = [
         assembled([[getattr(run.ledger.detail, part.name) for run in runs] for runs in done], count)
         for part in (fields(Detail) if detail else ())
@@ -100,7 +112,7 @@ def lay_out(model: Model, strategy: Strategy, subgroup: Subgroup, batch: Batch, 
     lengths = {
         key: tunnel_length(model, strategy, subgroup, key, batch)
         for key, state in model.structure.states.items()
-        if key in reachable and (detail or _can_earn(state))
+        if key in reachable and (detail or can_earn(state))
     }
     stops = accumulate(lengths.values())
     rows = {
@@ -109,39 +121,43 @@ def lay_out(model: Model, strategy: Strategy, subgroup: Subgroup, batch: Batch, 
     return Cohort(strategy, subgroup, rows)
 
 
-def _can_earn(state: State) -> bool:
+def can_earn(state: State) -> bool:
     """The dead need not be followed, unless they go on earning."""
     return not state.dead or bool(state.steps) or any(a.formula.node != Number(0) for a in state.recurring)
 
 
-def _run_task(task: _Task) -> list[_Run]:
-    return [_Runner(task, cohort).run() for cohort in task.cohorts]
-
-
-class _Runner:
-    def __init__(self, task: _Task, cohort: Cohort) -> None:
+class Runner:
+    def __init__(self, task: Task, cohort: Cohort) -> None:
         self.task, self.cohort, self.structure = task, cohort, task.model.structure
         self.scope = task.model.scope(cohort.strategy, cohort.subgroup, task.batch.values)
-        self.result = _Run(Ledger(task.model, task.batch.size, detail=task.detail))
+        self.result = Run(Ledger(task.model, task.batch.size, detail=task.detail))
+        # The share whom the strategy's tree sends to each state or schedule.
+        self.shares: dict[str, Value] = {}
 
-    def run(self) -> _Run:
-        members, cycles = self.start(), self.task.model.settings.cycles
+    def run(self) -> Run:
+        members = self.start()
+        return self.carry_on(members, np.empty((0, *members.shape)))
+
+    def carry_on(self, members: Array, joining: Array) -> Run:
+        """Run all cycles. `joining` holds those who join late, as [boundary, position, batch]."""
+        cycles = self.task.model.settings.cycles
         for first in range(0, cycles if self.cohort.rows else 0, self.task.cycles_a_block):
-            members = self.block(members, slice(first, min(first + self.task.cycles_a_block, cycles)))
+            last = min(first + self.task.cycles_a_block, cycles)
+            members = self.block(members, slice(first, last), joining[first : last + 1])
         return self.result
 
     def start(self) -> Array:
         """Membership at boundary 0, as [position, batch]."""
         scope, checker = self.scope.where(FIRST_CYCLE), Checker()
-        shares, found = follow(self.structure, self.cohort.strategy.start, "", scope, (), checker)
+        self.shares, found = follow(self.structure, self.cohort.strategy.start, "", scope, (), checker)
         self.result.ledger.add_start(found)
         self.settle(checker, np.ones((1, self.task.batch.size), bool))
         members = np.zeros((self.cohort.size, self.task.batch.size))
-        for key in shares.keys() & self.cohort.rows.keys():
-            members[self.cohort.rows[key].start] = shares[key]
+        for key in self.shares.keys() & self.cohort.rows.keys():
+            members[self.cohort.rows[key].start] = self.shares[key]
         return members
 
-    def block(self, first: Array, cycles: slice) -> Array:
+    def block(self, first: Array, cycles: slice, joining: Array) -> Array:
         """Run some cycles, counted from 0, and return the membership after them."""
         rows, ledger = self.cohort.rows, self.result.ledger
         clock = self.scope.where({"cycle": np.arange(cycles.start + 1.0, cycles.stop + 1)[:, None, None]})
@@ -149,24 +165,29 @@ class _Runner:
         scopes = {length: clock.where({"state_cycle": positions(length)}) for length in set(lengths.values())}
         checkers = {key: Checker() for key in rows}
         ways = {key: ways_out(self.structure, key, scopes[lengths[key]], checkers[key]) for key in rows}
-        members = advance(first, rows, {key: ways[key][0] for key in rows}, cycles.stop - cycles.start)
+        splits = {key: ways[key][0] for key in rows}
+        members = advance(first, rows, splits, cycles.stop - cycles.start, joining)
         for key, own in rows.items():
-            ledger.add(ways[key][1], Timing.ON_MOVING, members[:, own], cycles)
-            self.earn(key, scopes[lengths[key]], members[:, own], cycles, checkers[key])
+            ledger.add(ways[key][1], Timing.ON_MOVING, members[:, own], cycles, joining[:, own])
+            self.earn(key, scopes[lengths[key]], members[:, own], cycles, joining[:, own], checkers[key])
             if ledger.detail:
-                boundaries = slice(cycles.start, cycles.stop + 1)
-                ledger.detail.trace[boundaries, ledger.places[key]] = members[:, own].sum(axis=1)
+                trace = ledger.detail.trace[cycles.start : cycles.stop + 1, ledger.places[key]]
+                trace[:] = members[:, own].sum(axis=1)
+                trace[: len(joining)] += joining[:, own].sum(axis=1)
         last: Array = members[-1].copy()
         return last
 
-    def earn(self, key: str, scope: Scope, members: Array, cycles: slice, at_start: Checker) -> None:
+    def earn(
+        self, key: str, scope: Scope, members: Array, cycles: slice, joining: Array, at_start: Checker
+    ) -> None:
         """A state's own rewards. `at_start` checks what those who begin a cycle meet."""
         state, ledger, counted = self.structure.states[key], self.result.ledger, Checker()
-        ledger.add(charges(state.upfront, key, scope, (), at_start), Timing.UPFRONT, members, cycles)
-        ledger.add(counted_charges(key, state, scope, counted), Timing.COUNTED, members, cycles)
+        ledger.add(charges(state.upfront, key, scope, (), at_start), Timing.UPFRONT, members, cycles, joining)
+        ledger.add(counted_charges(key, state, scope, counted), Timing.COUNTED, members, cycles, joining)
         before, after = (weight[cycles, None, None] for weight in ledger.undiscounted[Timing.COUNTED])
-        self.settle(at_start, members[:-1] > 0 if at_start.doubts else None)
-        self.settle(counted, before * members[:-1] + after * members[1:] > 0 if counted.doubts else None)
+        begun = members + padded(joining, members) if at_start.doubts or counted.doubts else members
+        self.settle(at_start, begun[:-1] > 0 if at_start.doubts else None)
+        self.settle(counted, before * begun[:-1] + after * members[1:] > 0 if counted.doubts else None)
 
     def settle(self, checker: Checker, present: Mask | None) -> None:
         self.result.warnings += checker.warnings

@@ -1,5 +1,6 @@
 """The one way in to the engines."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -7,11 +8,13 @@ import numpy as np
 from heconomics.engines.cohort import run_cohort
 from heconomics.engines.crossings import crossing_warnings
 from heconomics.engines.outcomes import Fault, Outcomes
+from heconomics.engines.surveillance.run import run_surveillance
 from heconomics.model.batch import Batch
 from heconomics.model.model import Model
 from heconomics.sheets.problems import ModelError
 
-_ENGINES = {"cohort": run_cohort}
+_ENGINES: dict[str, Callable[..., Outcomes]] = {"cohort": run_cohort}
+_WITH_SURVEILLANCE: dict[str, Callable[..., Outcomes]] = {"cohort": run_surveillance}
 
 
 def evaluate(
@@ -22,7 +25,8 @@ def evaluate(
     An impossible member is an error. With `allow_impossible` its outcomes are NaN, and `faults` says why.
     """
     batch = batch or Batch()
-    outcomes = _ENGINES[model.settings.engine](model, batch, detail=detail)
+    engines = _WITH_SURVEILLANCE if model.structure.programme else _ENGINES
+    outcomes = engines[model.settings.engine](model, batch, detail=detail)
     outcomes = replace(outcomes, warnings=(*outcomes.warnings, *crossing_warnings(model, batch)))
     faults = (*_impossible_groups(model, batch), *outcomes.faults)
     if not faults:

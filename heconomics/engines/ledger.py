@@ -1,6 +1,7 @@
 """Adding up what a cohort earns. Values have axes [cycle, position, batch]."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,13 @@ def counted_charges(key: str, state: State, scope: Scope, checker: Checker) -> l
     found = charges(state.yearly, key, scope, (years,), checker)
     found += charges(state.per_cycle, key, scope, (), checker)
     return found if state.dead else [*found, Charge(LIFE_YEARS, key, (years,))]
+
+
+def padded(joining: Array, members: Array) -> Array:
+    """Those who join at the first few boundaries, with 0 for the other boundaries of `members`."""
+    whole = np.zeros_like(members)
+    whole[: len(joining)] = joining
+    return whole
 
 
 class Ledger:
@@ -54,20 +62,32 @@ class Ledger:
                 self.totals[charge.item.outcome] += amount
             self._itemise(charge, slice(0, 1), np.reshape(amount, (1, -1)), np.reshape(amount, (1, -1)))
 
-    def add(self, found: Iterable[Charge], timing: Timing, members: Array, cycles: slice) -> None:
+    def add(
+        self, found: Sequence[Charge], timing: Timing, members: Array, cycles: slice, joining: Array
+    ) -> None:
         """The charges on one state's `members`, which are given at the boundaries of some cycles.
 
-        `cycles` counts from 0.
+        `cycles` counts from 0. Those who are `joining` at a boundary begin a cycle, without having ended one.
         """
+        self._add(found, timing, members, cycles, at_end=1)
+        if len(joining):
+            count = min(len(joining), len(members) - 1)
+            early = slice(cycles.start, cycles.start + count)
+            first = [_in_first(count, charge) for charge in found]
+            self._add(first, timing, padded(joining, members[: count + 1]), early, at_end=0)
+
+    def _add(
+        self, found: Iterable[Charge], timing: Timing, members: Array, cycles: slice, at_end: int
+    ) -> None:
         person_time: dict[bytes, Array] = {}
         for charge in found:
             outcome = charge.item.outcome
             weights = self.weights.get((timing, outcome), self.undiscounted[timing])
-            before, after = weights[0][cycles], weights[1][cycles]
+            before, after = weights[0][cycles], at_end * weights[1][cycles]
             if charge.item != ENTRIES:
                 self.totals[outcome] += _total(charge, members, before, after, person_time)
             if self.detail:
-                plain = (weight[cycles] for weight in self.undiscounted[timing])
+                plain = self.undiscounted[timing][0][cycles], at_end * self.undiscounted[timing][1][cycles]
                 earned = _by_cycle(charge, members, before, after), _by_cycle(charge, members, *plain)
                 self._itemise(charge, slice(cycles.start + 1, cycles.stop + 1), *earned)
 
@@ -81,6 +101,10 @@ class Ledger:
         for kind, earned in enumerate((discounted, undiscounted)):
             self.detail.by_cycle[kind, self.items[charge.item], cycles] += earned
             self.detail.by_state[kind, self.items[charge.item], place] += earned.sum(axis=0)
+
+
+def _in_first(cycles: int, charge: Charge) -> Charge:
+    return replace(charge, factors=tuple(f[:cycles] if varies_by_cycle(f) else f for f in charge.factors))
 
 
 def _by_cycle(charge: Charge, members: Array, before: Array, after: Array) -> Array:

@@ -56,10 +56,13 @@ class _Stage:
     passing: _Chances | None
 
 
-def advance(first: Array, rows: Mapping[str, slice], splits: Mapping[str, list[Split]], cycles: int) -> Array:
+def advance(
+    first: Array, rows: Mapping[str, slice], splits: Mapping[str, list[Split]], cycles: int, joining: Array
+) -> Array:
     """Membership as [boundary, position, batch], from `first` at boundary 0.
 
     `rows` gives each state's positions. Those who move to a state without any are no longer followed.
+    `joining` holds, for the first few boundaries or none, those who join just after the count is taken.
     """
     from scipy.sparse import csr_array
 
@@ -72,7 +75,7 @@ def advance(first: Array, rows: Mapping[str, slice], splits: Mapping[str, list[S
     members, left = np.empty((cycles + 1, *first.shape)), np.empty_like(first)
     members[0] = first
     for k in range(cycles):
-        present = members[k]
+        present = members[k] + joining[k] if k < len(joining) else members[k]
         for stage, flow in zip(stages, flows_by_stage, strict=True):
             present.take(stage.sources, axis=0, out=flow, mode="clip")
             flow *= stage.chances.at(k)

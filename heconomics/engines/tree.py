@@ -61,7 +61,8 @@ def follow(
 
     arriving = scope.where({"state_cycle": np.float64(1)})
     for key, share in shares.items():
-        if key != source:  # Arriving in the state that one is in is staying.
+        # Arriving in the state that one is in is staying; and a schedule has no amounts on entry.
+        if key != source and key in structure.states:
             found += charges(structure.states[key].on_entry, key, arriving, (*reach, share), checker)
             found.append(Charge(ENTRIES, key, (*reach, share)))
     return shares, found

@@ -13,7 +13,8 @@ from heconomics.model.meaning import refuse_other_formats, understood
 from heconomics.model.model import Changes, Model
 from heconomics.model.names import Declaration, Names
 from heconomics.model.parameters import read_parameters
-from heconomics.model.read_structure import read_structure
+from heconomics.model.read_programme import with_programme
+from heconomics.model.read_structure import Reader, read_structure
 from heconomics.model.report_text import read_report_text
 from heconomics.model.research import model_research
 from heconomics.model.review import review
@@ -85,7 +86,8 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         for key, parameter in parameters.items()
         if parameter.group and parameter.value is not None
     }
-    structure = with_partitions(read_structure(records, names), records["Partitions"], names)
+    reader = Reader(records, names)
+    structure = with_partitions(read_structure(records, reader), records["Partitions"], names)
     model = Model(
         book,
         changes,
@@ -93,7 +95,7 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         parameters,
         read_correlations(records["Correlations"], parameters, changes.parameters, problems),
         replace(names.definitions, formulas={**names.definitions.formulas, **shares}),
-        structure,
+        with_programme(structure, records, settings, reader),
         _read_scenarios(records["Scenarios"], [p.name for p in parameters.values()], problems),
         uncertainty_warnings=uncertainty_warnings,
         text=read_report_text(records["Report text"], problems),

@@ -18,6 +18,8 @@ from heconomics.sheets.problems import ModelError, Problems, suggest
 # The names whose values an engine gives.
 CLOCK = ("cycle", "state_cycle", "cycle_length")
 _DERIVED = {"time": "(cycle - 1) * cycle_length", "age": "start_age + time"}
+# A name of the user's own takes the place of this one.
+_MONTH = "12 * cycle * cycle_length"
 _TRUTHS = {"true": 1.0, "false": 0.0}
 
 
@@ -47,12 +49,13 @@ class Names:
         for declaration in declarations:
             with problems.collecting():
                 self._declare(declaration)
-        derived = [name for name in _DERIVED if name != "age" or "start_age" in self.declared]
+        derived = {k: text for k, text in _DERIVED.items() if k != "age" or "start_age" in self.declared}
+        derived |= {} if "month" in self.declared else {"month": _MONTH}
         self.spelling = {name: name for name in (*CLOCK, *derived)}
         self.spelling |= {key: declaration.name.text for key, declaration in self.declared.items()}
         self.spelling |= {STRATEGY_NUMBER: STRATEGY_NUMBER} if curves.by_strategy else {}
         # For each name, its formula in each of its cells.
-        self.defined = {name: [self.read(Cell(_DERIVED[name], name))] for name in derived}
+        self.defined = {name: [self.read(Cell(text, name))] for name, text in derived.items()}
         for key, declaration in self.declared.items():
             read = self._read_variable if declaration.is_variable else self.read
             self.defined[key] = [read(cell) for cell in declaration.cells]

@@ -31,8 +31,7 @@ from heconomics.sheets.records import Record, by_name
 NOWHERE = "\0"
 
 
-def read_structure(records: Mapping[str, list[Record]], names: Names) -> Structure:
-    reader = _Reader(records, names)
+def read_structure(records: Mapping[str, list[Record]], reader: "Reader") -> Structure:
     states = {key: reader.state(record) for key, record in reader.state_rows.items()}
     steps = reader.steps(records["Transitions"], states)
     return Structure(
@@ -44,7 +43,7 @@ def read_structure(records: Mapping[str, list[Record]], names: Names) -> Structu
     )
 
 
-class _Reader:
+class Reader:
     def __init__(self, records: Mapping[str, list[Record]], names: Names) -> None:
         self.names, self.problems = names, names.problems
         self.categories: dict[str, str] = {}
@@ -57,6 +56,7 @@ class _Reader:
                 self.node_rows[record["node"].key].append(record)
         self.places = {key: record["state"].text for key, record in self.state_rows.items()}
         self.places |= {key: rows[0]["node"].text for key, rows in self.node_rows.items()}
+        self.places |= {record["schedule"].key: record["schedule"].text for record in records["Schedules"]}
 
     def target(self, cell: Cell) -> str:
         if cell.key in self.places:

@@ -11,6 +11,8 @@ from heconomics.model.formulas.syntax import Formula, LookUp, Number, walk
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.model import FIRST_CYCLE, Model
 from heconomics.model.names import Names
+from heconomics.model.programme import WATCHED
+from heconomics.model.review_programme import review_programme
 from heconomics.model.structure import QALYS, State, TreeNode
 from heconomics.model.tables import table_name
 from heconomics.sheets.grid import addresses, key_of
@@ -23,6 +25,7 @@ def review(model: Model, names: Names, problems: Problems) -> None:
     _settings_that_name(model, problems)
     _shares(model, names, problems)
     _paths_that_end(model, problems)
+    review_programme(model, problems)
     if problems.errors:
         # The model cannot be run, so say now what a run would have found.
         _sums_that_are_constant(model, problems)
@@ -144,7 +147,7 @@ def _unreachable(model: Model, problems: Problems) -> None:
     reached = set().union(*(structure.reachable(strategy.start) for strategy in structure.strategies))
     places: dict[str, State | TreeNode] = {**structure.nodes, **structure.states}
     for key, place in places.items():
-        if key not in reached:
+        if key not in reached and key != WATCHED:
             problems.warn(place.cell, f'nobody can reach "{place.name}". Add a way in, or delete it.')
     for state in structure.states.values():
         for earlier, step in zip(state.steps, state.steps[1:], strict=False):

@@ -43,6 +43,8 @@ class Settings:
     willingness_to_pay: float = 50_000.0
     comparator: str = ""
     engine: str = ENGINES[0]
+    surveillance_step: Duration = field(default=Duration(1, "month"))
+    surveillance_ends: Duration | None = None
     draws: int = 10_000
     seed: int = 1
     annual_population: float | None = None
@@ -149,6 +151,8 @@ SETTINGS = {
     "willingness to pay": Setting(_willingness_to_pay, "For one unit of effect; 50000 by default."),
     "comparator": Setting(_text, "The strategy that others are set against; the first by default."),
     "engine": _choice(ENGINES, "How the model is run."),
+    "surveillance step": Setting(read_duration, "On a schedule: 1 month (the default), or 1 week, say."),
+    "surveillance ends": Setting(read_duration, "When all leave their schedule, such as 36 months."),
     "draws": Setting(lambda cell: read_whole_number(cell, 1, limits.DRAWS), "Draws in the PSA."),
     "seed": Setting(lambda cell: read_whole_number(cell, 0, 2**53), "The same seed gives the same draws."),
     "annual population": Setting(_annual_population, "Patients who face the decision each year."),

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from heconomics.model.formulas.syntax import Formula
 from heconomics.sheets.grid import Cell
+
+if TYPE_CHECKING:
+    from heconomics.model.programme import Programme
 
 
 class Item(NamedTuple):
@@ -122,9 +125,10 @@ class Structure:
     states: Mapping[str, State]
     cost_categories: tuple[str, ...]
     partitions: tuple[Partition, ...] = ()
+    programme: "Programme | None" = None
 
     def reachable(self, start: str, *, through_states: bool = True) -> set[str]:
-        """The nodes and states that `start` can lead to, itself included; "" stands for a path's end."""
+        """The nodes, schedules and states that `start` can lead to, itself included; "" is a path's end."""
         found, waiting = set(), [start]
         while waiting:
             if (key := waiting.pop()) in found:
@@ -134,6 +138,8 @@ class Structure:
                 waiting += [branch.target for branch in self.nodes[key].branches]
             elif key in self.states and through_states:
                 waiting += [move.target for move in self.states[key].moves]
+            elif self.programme and key in self.programme.schedules and through_states:
+                waiting += [*self.programme.hand_overs, *self.programme.deaths]
         return found
 
     def nodes_from(self, start: str) -> dict[str, TreeNode]:

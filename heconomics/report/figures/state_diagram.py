@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
 
+from heconomics.model.programme import WATCHED
 from heconomics.model.structure import Structure
 from heconomics.report import wording
 from heconomics.report.figures.chart import GREY, INK, Chart, colour, wrapped
@@ -71,6 +72,9 @@ def _graph(structure: Structure) -> tuple[list[str], set[tuple[int, int]], str]:
         - {key}
         for key, state in states.items()
     }
+    if programme := structure.programme:
+        leaving = (*programme.hand_overs, *programme.deaths)
+        onward[WATCHED] = {t for key in leaving for t in structure.reachable(key, through_states=False)}
     living = [key for key, state in states.items() if not state.dead]
     # In a larger model, an arrow from every state to death would hide the others.
     common = [key for key in states if len(living) > 4 and all(key in onward[each] for each in living)]

@@ -14,6 +14,7 @@ _SHAPES = {
     "Decision": ("s", colour(0)),
     "Chance": ("o", colour(1)),
     "Markov state": ("D", colour(2)),
+    "Schedule": ("h", colour(3)),
     "End of the path": ("<", GREY),
 }
 # Past these, branches are left out of the picture, which could no longer be read.
@@ -73,6 +74,8 @@ def _grow(model: Model) -> list[_Twig]:
         twigs.append(twig)
         if target in structure.states:
             twig.shape, twig.end = "Markov state", wrapped(structure.states[target].name, 26)
+        elif structure.programme and target in structure.programme.schedules:
+            twig.shape, twig.end = "Schedule", wrapped(structure.programme.schedules[target].name, 26)
         elif not target:
             twig.shape = "End of the path"
         elif target in drawn or len(twigs) > _MOST_TWIGS or twig.depth >= _DEEPEST:
