@@ -24,7 +24,7 @@ def exact_flow(chances: Chances, due: Due) -> Flow:
 
 
 def undiagnosed_at(chances: Chances, due: Due, end: int) -> dict[Any, Array]:
-    """All who are alive and undiagnosed after the tests of one end, by what they wait for; None is nothing."""
+    """The living undiagnosed after the tests of one end, by what they wait for; None is nothing."""
     mass = _Mass(chances, due)
     mass.run(end)
     return dict(zip(mass.waiting.keys, mass.waiting.all, strict=True))
