@@ -21,6 +21,7 @@ TOPICS = (
     "costs",
     "model",
     "assumptions",
+    "subgroups",
     "equity",
     "engagement",
     "discussion",

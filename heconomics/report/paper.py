@@ -1,19 +1,24 @@
 """Fitting tables and figures on an A4 page, alike in PDF and Word. Lengths are in points."""
 
 import io
+import math
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from heconomics.analysis.terms import Terms
-from heconomics.report.document import Picture, Table, cell_texts
+from heconomics.report.document import Picture, Table, cell_texts, is_number
 
 PAGE, MARGIN = (595.3, 841.9), 54.0
 WIDTH, HEIGHT = PAGE[0] - 2 * MARGIN, PAGE[1] - 2 * MARGIN
 # On each side of a cell's text.
 PADDING = 3.5
-# A longer word may be broken anywhere.
-LONGEST_WORD = 22
-_TEXT_SIZES = (8.0, 7.5, 7.0, 6.5, 6.0)
+# A longer word may be broken.
+_LONGEST_WORD = 18
+# The sizes of a table's text. It is smaller still only where its words would not fit.
+_SMALL, _NORMAL = 7.0, 8.0
+_BOLD = 1.15
 # Kept free for a figure's caption, and a heading above it.
 _CAPTION = 90
 # A table of up to this many rows is not split between pages.
@@ -35,29 +40,42 @@ def printable(text: str) -> str:
 
 
 def fitted(table: Table, terms: Terms) -> Fitted:
-    """Columns wide enough for their longest word; the room that is left goes to those that would wrap."""
+    """Columns wide enough for their longest word; the room that is left goes to those with most to wrap."""
     rows = [[printable(text) for text in row] for row in cell_texts(table, terms)]
-    least, most = [], []
-    for n, header in enumerate(table.headers):
-        texts = {row[n] for row in rows}
-        numbers = {
-            row[n] for row, values in zip(rows, table.rows, strict=True) if isinstance(values[n], float)
-        }
-        words = {word[:LONGEST_WORD] for text in texts for word in text.split()} | numbers
-        bold = 1.15 * max(map(_ems, header.split()), default=0)
-        least.append(max([1, bold, *map(_ems, words)]))
-        most.append(max([least[-1], 0.6 * _ems(header), *(min(_ems(text), 45) for text in texts)]))
+    needs = [_needs(table, n, [row[n] for row in rows]) for n in range(len(table.headers))]
+    least, usual, most = (np.array(need) for need in zip(*needs, strict=True))
     room = max(WIDTH - 2 * PADDING * len(least), WIDTH / 2)
-    size = next((size for size in _TEXT_SIZES if size * sum(least) <= room), room / sum(least))
-    wanted = [size * (high - low) for low, high in zip(least, most, strict=True)]
-    spare = room - size * sum(least)
-    given = min(1, spare / sum(wanted)) if sum(wanted) else 0
-    rest = (spare - given * sum(wanted)) / len(least)
-    widths = [size * low + given * more + rest + 2 * PADDING for low, more in zip(least, wanted, strict=True)]
-    lines = sum(
-        max(1 + size * _ems(text) // width for text, width in zip(row, widths, strict=True)) for row in rows
+    size = float(np.clip(room / usual.sum(), _SMALL, _NORMAL))
+    size = math.floor(2 * min(size, room / least.sum())) / 2 or 0.5
+    ems = least
+    for wanted in (usual, most):
+        if (lacking := wanted - ems).sum():
+            ems = ems + lacking * np.clip((room / size - ems.sum()) / lacking.sum(), 0, 1)
+    widths = size * ems + (room - size * ems.sum()) / len(ems) + 2 * PADDING
+    lines = sum(max(1 + size * _ems(text) // w for text, w in zip(row, widths, strict=True)) for row in rows)
+    return Fitted(rows, widths.tolist(), size, bool(len(rows) <= _SHORT and lines <= 3 * _SHORT))
+
+
+def _needs(table: Table, column: int, texts: list[str]) -> tuple[float, float, float]:
+    """In ems: the width that breaks no word, one that suits most cells, and one that suits them all."""
+    whole = [text for text, row in zip(texts, table.rows, strict=True) if is_number(row[column])]
+    words = [word[:_LONGEST_WORD] for text in set(texts) for word in text.split()]
+    header = table.headers[column]
+    least = max(
+        [1, *(_BOLD * _ems(word[:_LONGEST_WORD]) for word in header.split()), *map(_ems, words + whole)]
     )
-    return Fitted(rows, widths, size, len(rows) <= _SHORT and lines <= 3 * _SHORT)
+    lengths = [_ems(text) for text in texts] or [0]
+    usual = max(least, min(float(np.quantile(lengths, 0.75)), 4 * math.sqrt(max(lengths))))
+    return least, usual, max(usual, _BOLD * _ems(header), *lengths)
+
+
+def breakable(text: str, width: float, size: float) -> str:
+    """A word that is wider than its column, such as an address or a formula, may break anywhere."""
+
+    def broken(word: re.Match[str]) -> str:
+        return "\u200b".join(word[0]) if size * _ems(word[0]) > width - 2 * PADDING + 0.01 else word[0]
+
+    return re.sub(r"[!-~]+", broken, text)
 
 
 def _ems(text: str) -> float:
@@ -78,5 +96,5 @@ def natural_size(picture: Picture) -> tuple[float, float]:
 def picture_size(picture: Picture) -> tuple[float, float]:
     """A little under its own width and height, as the text is small too; or less, to fit the page."""
     width, height = natural_size(picture)
-    scale = min(0.9, WIDTH / width, (HEIGHT - _CAPTION) / height)
+    scale = min(0.78, WIDTH / width, (HEIGHT - _CAPTION) / height)
     return scale * width, scale * height

@@ -20,7 +20,6 @@ def write_pdf(document: Document) -> bytes:
         "subtitle": printable(document.subtitle),
         "margin": paper.MARGIN,
         "padding": paper.PADDING,
-        "longest_word": paper.LONGEST_WORD,
         "sections": [
             {
                 "heading": section.heading,
@@ -59,11 +58,20 @@ def _data(block: Block, document: Document) -> dict[str, Any] | None:
         }
     if not isinstance(block, Table) or block.is_data:
         return None
-    return vars(paper.fitted(block, document.terms)) | {
+    fitted = paper.fitted(block, document.terms)
+    headers, *rows = (
+        [
+            paper.breakable(text, width, fitted.text_size)
+            for text, width in zip(row, fitted.widths, strict=True)
+        ]
+        for row in (map(printable, block.headers), *fitted.rows)
+    )
+    return vars(fitted) | {
         "kind": "table",
         "label": document.label(block),
         "caption": printable(block.caption),
-        "headers": list(map(printable, block.headers)),
+        "headers": headers,
+        "rows": rows,
         "kinds": block.kinds,
         "marked": sorted(block.marked),
     }

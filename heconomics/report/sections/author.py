@@ -16,6 +16,7 @@ METHODS = (
     "costs",
     "model",
     "assumptions",
+    "subgroups",
     "equity",
     "engagement",
 )

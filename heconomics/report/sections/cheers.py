@@ -4,6 +4,7 @@ An item is marked as reported only where the program wrote the whole answer. The
 pointed to, and never judged.
 """
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
@@ -81,12 +82,15 @@ def _items(analyses: Analyses) -> list[_Item]:
     untested += ["the discount rates"] * varied.isdisjoint({"discount costs", "discount effects"})
     scenarios = f"Add scenarios for {wording.listed(untested)}." if untested and settings.cycles else ""
     subgroups = len(model.structure.subgroups) > 1
+    is_titled = all(
+        re.search(rf"(?<!\w){re.escape(name)}(?!\w)", settings.title, re.I) for name in model.strategy_names
+    )
     return [
         _Item(
             "Title",
             "The kind of study, and what it compares",
             ("Summary",),
-            gap="Check that the title names the strategies.",
+            gap="" if is_titled else "Check that the title names the strategies.",
         ),
         _Item("Abstract", "A structured summary", ("Summary",), ("abstract",)),
         _Item("Background and objectives", "The question, and why it matters", (), ("background",)),
@@ -129,7 +133,7 @@ def _items(analyses: Analyses) -> list[_Item]:
             "Characterising heterogeneity",
             "How results for subgroups were found",
             ("Methods", "Base case") if subgroups else (),
-            gap="" if subgroups else "The model has no subgroups: add them, or say why not.",
+            () if subgroups else ("subgroups",),
         ),
         _Item("Characterising distributional effects", "Who gains and who loses", (), ("equity",)),
         _Item("Characterising uncertainty", "How it was explored", methods if explored else (), gap=no_psa),

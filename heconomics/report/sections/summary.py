@@ -11,7 +11,9 @@ from heconomics.report import wording
 from heconomics.report.conclusion import deciding_sample, findings, verdicts
 from heconomics.report.document import Block, Columns, Paragraph, Table, table_of
 from heconomics.report.ranking_tables import STRATEGY
+from heconomics.report.sections.verification import verification_sentences
 from heconomics.report.slider import slider_of
+from heconomics.report.validation_tables import validation_summary
 
 # More strategies than this do not fit on the page, which then shows the best of them.
 _MOST_SHOWN = 6
@@ -29,9 +31,12 @@ def summary_section(analyses: Analyses) -> Iterator[Block]:
     yield Paragraph(" ".join(lead), is_lead=True)
     for question, sentences in grounds:
         yield Paragraph(" ".join(sentences), label=question)
-    if analyses.warnings:
-        count = wording.counted(len(analyses.warnings), "warning")
-        yield Paragraph(f"Read the {count} near the end before relying on these figures.", label="Caution")
+    checks = verification_sentences(analyses.verification)
+    checks += [validation_summary(analyses.validation)] if analyses.validation else []
+    if count := len(analyses.warnings):
+        warnings = f"{count} warnings" if count > 1 else "warning"
+        checks.append(f"Read the {warnings} near the end before relying on these figures.")
+    yield Paragraph(" ".join(checks), label="Checks")
     yield _headline(analyses)
     if len(terms.strategies) > 1:
         table, curves = (sample.table, analyses.acceptability) if sample else (analyses.base.table, None)

@@ -21,12 +21,6 @@
   text(size: 12pt, it.body),
 )
 
-// A word that is too long for its column, such as an address or a formula, may break anywhere.
-#let breakable(words) = words.replace(
-  regex("\S{" + str(report.longest_word + 1) + ",}"),
-  found => found.text.clusters().join("\u{200b}"),
-)
-
 #let caption(item) = text(size: 8pt)[#strong(item.label + ".") #text(fill: grey, item.caption)]
 
 #let tabulated(item) = block(above: 1.5em, below: 1.5em, breakable: not item.is_short, {
@@ -41,7 +35,7 @@
     stroke: (x, y) => (bottom: if y == 0 { 0.8pt + grey } else { 0.4pt + luma(215) }),
     fill: (x, y) => if y - 1 in item.marked { rgb("#fdf3d8") },
     table.header(..item.headers.map(strong)),
-    ..item.rows.flatten().map(breakable),
+    ..item.rows.flatten(),
   )
 })
 

@@ -1,0 +1,28 @@
+"""A whole run with the report in all four forms, and what the automatic checks add to a run."""
+
+import tempfile
+
+import floor
+from measure import command, report
+
+from heconomics.analysis.base_case import base_case
+from heconomics.analysis.psa import psa
+from heconomics.analysis.verification.verify import verify
+from heconomics.model.build import build
+from heconomics.model.sources import open_study
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, memory = command(
+            "run", "lymphoma", "-o", folder, "--format", "html,pdf,docx,xlsx", repeats=3
+        )
+    model = build(open_study("lymphoma"))
+    base, sample = base_case(model), psa(model)
+    checking = floor.seconds(lambda: verify(base, sample))
+    report(
+        [
+            ("run lymphoma in four forms, seconds", seconds, 20),
+            ("run lymphoma in four forms, MB", memory, None),
+            ("verification / PSA of 10,000 draws", checking / floor.seconds(lambda: psa(model)), 1),
+        ]
+    )

@@ -1,0 +1,39 @@
+"""The automatic checks: their section, and what page one says of them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from heconomics.analysis.verification.verdict import FAILED, NOT_APPLICABLE, NOT_RUN, NOTE, PASSED
+from heconomics.analysis.verification.verify import Verification
+from heconomics.report import wording
+from heconomics.report.document import Block, Columns, Paragraph, table_of
+
+
+def verification_section(result: Verification | None) -> Iterator[Block]:
+    if result is None:
+        return
+    yield Paragraph(
+        "Each check was run on this model, or on a copy with other inputs, for this report. They test the "
+        "arithmetic. They cannot tell whether the structure and the inputs are true to life."
+    )
+    columns: Columns = {name: (name.capitalize(), "text") for name in ("check", "result", "evidence")}
+    table = table_of("Verification", "The automatic checks.", result.table, columns)
+    yield replace(table, marked=frozenset(n for n, row in enumerate(table.rows) if row[1] in (FAILED, NOTE)))
+
+
+def verification_sentences(result: Verification | None) -> list[str]:
+    if result is None:
+        return ["The automatic checks were not run."]
+    words = {
+        FAILED: "failed",
+        PASSED: "passed",
+        NOTE: "left a note",
+        NOT_APPLICABLE: "did not apply",
+        NOT_RUN: "could not be run",
+    }
+    counts = [f"{n} {said}" for kind, said in words.items() if (n := len(result.with_result(kind)))]
+    return [
+        f"Of {len(result.table)} automatic checks, {wording.listed(counts)}.",
+        *(f'"{name}" failed: see Verification.' for name in result.with_result(FAILED)["check"]),
+        *result.with_result(NOTE)["evidence"],
+    ]

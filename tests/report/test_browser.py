@@ -1,0 +1,87 @@
+import csv
+import re
+import shutil
+from statistics import NormalDist
+
+import pytest
+
+sync_api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_api.sync_playwright() as playwright:
+        found = shutil.which("chromium") or shutil.which("chromium-browser")
+        program = found or shutil.which(playwright.chromium.executable_path)
+        if not program:
+            pytest.skip("Chromium is not installed")
+        browser = playwright.chromium.launch(executable_path=program)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def page(browser, report):
+    """Whatever a test does on it, the page must ask for nothing but itself, and raise no error."""
+    address, requests, errors = (report / "report.html").as_uri(), [], []
+    page = browser.new_page(offline=True)
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", errors.append)
+    # A request that the page's own policy blocks shows here.
+    page.on("console", lambda message: errors.append(message.text))
+    page.goto(address)
+    yield page
+    page.close()
+    assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [address]
+    assert errors == []
+
+
+def number(text):
+    return float(re.sub(r"[£,%]", "", text).replace("−", "-"))
+
+
+def test_the_slider_moves_net_benefit_the_preferred_strategy_and_its_probability(page):
+    slider = page.locator(".slider")
+    assert slider.locator(".amount").inner_text() == "£80,000 per QALY gained"
+    for stop, wtp, best in [(50, 80_000, "New"), (35, 56_000, "Old"), (40, 64_000, "New"), (0, 0, "Old")]:
+        slider.locator("input").fill(str(stop))
+        _, nmb, inmb, chance = slider.locator("tbody tr").nth(1).locator("td").all_inner_texts()
+        # Within four standard errors of the closed forms, for 4,000 draws.
+        assert number(nmb) == pytest.approx(2.5 * wtp - 39_000, abs=320)
+        assert number(inmb) == pytest.approx(0.5 * wtp - 30_000, abs=320)
+        assert number(chance) == pytest.approx(100 * NormalDist(30_000, 5000).cdf(0.5 * wtp), abs=3.2)
+        assert slider.locator(".best td").first.inner_text() == best
+        assert slider.locator("p").inner_text().startswith(f"{best} has the greatest mean net benefit")
+    slider.locator("input").press("ArrowRight")
+    assert slider.locator("input").get_attribute("aria-valuetext") == "£1,600 per QALY gained"
+
+
+def test_a_table_sorts_by_its_numbers_and_goes_back(page):
+    table, orders = page.locator('[data-name="Headline"]'), []
+    for _ in range(3):
+        table.get_by_role("button", name="Cost").click()
+        orders.append(table.locator("td:first-child").all_inner_texts())
+    # As text, £39,000 would come before £9,000.
+    assert orders == [["Old", "New"], ["New", "Old"], ["Old", "New"]]
+
+
+def test_a_table_downloads_with_all_its_digits_and_no_formula(page, awkward):
+    with page.expect_download() as waiting:
+        page.locator('[data-name="Inputs"] .download').click()
+    with open(waiting.value.path(), encoding="utf-8-sig", newline="") as file:
+        header, price, guess = csv.reader(file)
+    assert (waiting.value.suggested_filename, header[:3]) == ("Inputs.csv", ["Parameter", "Value", "Low"])
+    assert float(price[2]) == pytest.approx(NormalDist(30_000, 5000).inv_cdf(0.025), rel=1e-12)
+    assert guess[0] == f"'{awkward}"
+
+
+def test_the_page_fits_a_phone_and_every_figure_shows_and_has_text(page):
+    page.set_viewport_size({"width": 360, "height": 640})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    images = page.evaluate(
+        "[...document.images].map(image => image.naturalWidth > 0 && image.alt.length > 20)"
+    )
+    assert len(images) > 3
+    assert all(images)
+    page.emulate_media(media="print")
+    assert not page.locator(".slider").is_visible()

@@ -1,0 +1,89 @@
+import pytest
+
+from heconomics.analysis.run import run
+from heconomics.model.sources import open_book
+from heconomics.report.conclusion import findings
+from heconomics.report.content import describe
+from heconomics.report.document import Table
+from heconomics.report.sections.record import model_hash
+from heconomics.sheets.grid import Sheet
+from tests.models import PROJECT, choice, points, refusal
+
+DRAWN = "name|value|SD|distribution|source\nc|50|10|normal|Published: a list"
+
+
+def said(built):
+    return {question: " ".join(parts) for question, parts in findings(run(built._model, ["psa"])).items()}
+
+
+def tables(built, only=("base",)):
+    return {b.name: b for b in describe(run(built._model, only)).blocks if isinstance(b, Table)}
+
+
+def statuses(built, only=("base",)):
+    return {int(row[0]): row[3] for row in tables(built, only)["CHEERS"].rows}
+
+
+@pytest.mark.parametrize(
+    ("wtp", "best", "expected"),
+    [
+        (50, "S1", "above 100 would favour S2."),
+        (200, "S2", "below 100 would favour S1, and one above 300 would favour S4."),
+        (900, "S4", "below 300 would favour S2."),
+    ],
+)
+def test_page_one_gives_the_thresholds_at_which_the_choice_moves_along_the_frontier(wtp, best, expected):
+    # S3 is extendedly dominated, and S5 dominated.
+    found = said(points((0, 0), (100, 1), (350, 1.5), (400, 2), (500, 1), settings={"wtp": wtp, "draws": 2}))
+    assert found["Recommendation"].startswith(f"{best} is the best choice")
+    assert found["What would change it"] == f"A willingness to pay {expected}"
+    assert "its uncertainty is not known" in found["How sure it is"]
+
+
+@pytest.mark.parametrize(("gain", "is_close"), [("0.5", True), ("0.6", False)])
+def test_a_lead_within_the_monte_carlo_error_is_not_called_the_best_choice(gain, is_close):
+    # The true difference is 0 or 10, and its standard error is 1.
+    lead = said(choice("c", gain, DRAWN, {"draws": 100}))["Recommendation"]
+    assert ("within simulation noise" in lead, "best choice" in lead) == (is_close, not is_close)
+
+
+def test_with_many_strategies_page_one_shows_the_comparator_and_the_best():
+    found = tables(points(*((n, n) for n in range(12))))
+    assert [row[0] for row in found["Headline"].rows] == ["S1", "S8", "S9", "S10", "S11", "S12"]
+    assert len(found["Base case"].rows) == 12
+
+
+def test_cheers_ticks_only_what_the_run_did():
+    bare = statuses(choice("5"))
+    assert list(bare) == list(range(1, 29))
+    assert {item for item, status in bare.items() if status not in ("In part", "Author to add")} == {23}
+    drawn = statuses(choice("c", "1", DRAWN, {"draws": 10, "title": "New or Old"}), ["psa"])
+    assert {item for item, status in drawn.items() if status == "Reported"} == {1, 20, 22, 23, 24}
+
+
+def test_cheers_points_to_the_authors_text_but_not_to_a_blank_row():
+    found = statuses(
+        choice("5", **{"report text": "topic|text\nFunding|A grant.\nequity|\nlimitations|Few."})
+    )
+    assert (found[27], found[19], found[26]) == ("Author's text", "Author to add", "In part")
+
+
+def test_a_misspelt_topic_is_refused_with_its_cell():
+    message = refusal(lambda: choice("5", **{"report text": "topic|text\nlimitaions|Few."}))
+    assert "!A2" in message
+    assert 'Did you mean "limitations"?' in message
+
+
+def test_inputs_that_are_assumed_replaced_or_without_a_source_are_marked():
+    rows = "name|value|source\na|1|Published: x\nb|1|assumed\nc|1|\nd|a + b|\ne|1|Fitted: y"
+    assert tables(choice("c + d + e", parameters=rows))["Inputs"].marked == {1, 2}
+    assert tables(choice("c + d + e", parameters=rows).set(e=2))["Inputs"].marked == {1, 2, 4}
+
+
+def test_the_hash_follows_the_models_cells_and_not_its_file():
+    book = open_book("lymphoma")
+    assert model_hash(open_book(PROJECT / "inputs" / "lymphoma.xlsx")) == model_hash(book)
+    assert model_hash(book.with_sheet(Sheet.of("My sums", [[1.0]]))) == model_hash(book)
+    life = book.sheet("Table life")
+    edited = Sheet.of(life.name, [*life.rows[:-1], (life.rows[-1][0], 0.999)])
+    assert model_hash(book.with_sheet(edited)) != model_hash(book)
