@@ -16,6 +16,7 @@ from heconomics.analysis.threshold import Thresholds, thresholds
 from heconomics.analysis.tornado import Tornado, tornado
 from heconomics.analysis.two_way import TwoWay, two_way
 from heconomics.analysis.validation import Validation, validation_for_report
+from heconomics.analysis.verification.verify import Verification, verify
 from heconomics.engines.work import working
 from heconomics.model.model import Model
 from heconomics.sheets.problems import ModelError, distinct, suggest
@@ -30,6 +31,7 @@ ANALYSES = (
     "budget",
     "psa",
     "validation",
+    "verification",
 )
 Result = TypeVar("Result")
 
@@ -51,6 +53,7 @@ class Analyses:
     validation: Validation | None = None
     budget: Budget | None = None
     information: Information | None = None
+    verification: Verification | None = None
 
 
 def run(model: Model, only: Collection[str] | None = None) -> Analyses:
@@ -96,10 +99,11 @@ def run(model: Model, only: Collection[str] | None = None) -> Analyses:
     )
     sample = step("psa", "PSA", lambda: psa(model))
     compared = step("validation", "Validation", lambda: validation_for_report(model, warnings))
+    checks = step("verification", "Verification", lambda: verify(base, sample))
     if sample and not sample.parameters:
         warnings.append("Parameters: none has a distribution, so the PSA shows no parameter uncertainty.")
     research = information(sample) if sample and sample.parameters and has_choice else None
-    for result in (base, bars, changes, *maps, *sets, others, budget, sample, research, compared):
+    for result in (checks, base, bars, changes, *maps, *sets, others, budget, sample, research, compared):
         warnings += result.warnings if result else ()
     curves = acceptability(sample) if sample else None
     return Analyses(
@@ -116,6 +120,7 @@ def run(model: Model, only: Collection[str] | None = None) -> Analyses:
         compared,
         budget=budget,
         information=research,
+        verification=checks,
     )
 
 

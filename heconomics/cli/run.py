@@ -27,7 +27,7 @@ from heconomics.cli.options import (
     default="",
     metavar="LIST",
     help="Some of base, tornado, threshold, two-way, multi-way, scenarios, budget, psa, validation, "
-    "with commas.",
+    "verification, with commas.",
 )
 @click.option("--draws", metavar="N", help="Draws in the PSA.")
 @click.option("--seed", metavar="N", help="The seed of the random numbers.")

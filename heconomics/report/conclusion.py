@@ -44,6 +44,17 @@ def findings(analyses: Analyses) -> dict[str, list[str]]:
     return {question: sentences for question, sentences in found.items() if sentences}
 
 
+def sample_findings(sample: Sample) -> dict[str, list[str]]:
+    """As `findings`, for a PSA of two or more strategies that has no model behind it."""
+    table, terms = sample.table, sample.terms
+    return {
+        "Recommendation": [_recommendation(table, terms, _close_rival(sample))],
+        "Why": _on_average(sample),
+        "How sure it is": _certainty(sample, table),
+        "What would change it": _other_thresholds(table, terms),
+    }
+
+
 def deciding_sample(analyses: Analyses) -> Sample | None:
     """The PSA, on whose means the recommendation rests; None where nothing was drawn."""
     return analyses.psa if analyses.psa and analyses.psa.parameters else None
@@ -72,14 +83,19 @@ def _close_rival(sample: Sample | None) -> str | None:
     return sample.terms.strategies[min(close, key=lambda n: gaps[n].mean())] if close else None
 
 
+def _on_average(sample: Sample) -> list[str]:
+    table, terms = sample.table, sample.terms
+    leading = terms.leading_alternative(table["nmb"].to_numpy())
+    return [f"On average over the draws, {comparison(table, leading, terms)}", *_frontier(table, terms)]
+
+
 def _grounds(analyses: Analyses) -> list[str]:
     terms, base, sample = analyses.base.terms, analyses.base.table, deciding_sample(analyses)
     deciding = sample.table if sample else base
     leading = terms.leading_alternative(deciding["nmb"].to_numpy())
-    sentences = [f"On average over the draws, {comparison(deciding, leading, terms)}"] if sample else []
-    if len(terms.strategies) > 2:
-        sentences.append(_frontier(deciding, terms))
-    sentences.insert(len(sentences) if sample else 0, f"In the base case, {comparison(base, leading, terms)}")
+    sentences = _on_average(sample) if sample else []
+    sentences.append(f"In the base case, {comparison(base, leading, terms)}")
+    sentences += [] if sample else _frontier(base, terms)
     if "willingness to pay" not in analyses.model.settings.cells:
         sentences.append(f"The model gives no willingness to pay, so {money(terms.wtp, terms)} is assumed.")
     return sentences
@@ -136,16 +152,18 @@ def comparison(table: pd.DataFrame, strategy: int, terms: Terms) -> str:
     )
 
 
-def _frontier(table: pd.DataFrame, terms: Terms) -> str:
+def _frontier(table: pd.DataFrame, terms: Terms) -> list[str]:
+    if len(table) < 3:
+        return []
     rows = table[table["status"] == FRONTIER].sort_values("cost", kind="stable").to_dict("records")
     if len(rows) == 1:
-        return f"{rows[0]['strategy']} dominates every other strategy."
+        return [f"{rows[0]['strategy']} dominates every other strategy."]
     steps = [
         r["strategy"] + (f" (ICER {money(r['icer'], terms)})" if pd.notna(r["icer"]) else "") for r in rows
     ]
     if len(steps) > 2 * _MOST_NAMED:
-        return f"{len(steps)} of the {len(table)} strategies are on the frontier."
-    return f"From the cheapest up, the frontier is {listed(steps)}."
+        return [f"{len(steps)} of the {len(table)} strategies are on the frontier."]
+    return [f"From the cheapest up, the frontier is {listed(steps)}."]
 
 
 def _certainty(sample: Sample, base: pd.DataFrame) -> list[str]:

@@ -15,6 +15,7 @@ from heconomics.report.sections.sensitivity import scenarios_section, sensitivit
 from heconomics.report.sections.summary import subtitle, summary_section
 from heconomics.report.sections.uncertainty import psa_section
 from heconomics.report.sections.validation import validation_section
+from heconomics.report.sections.verification import verification_section
 
 
 def describe(analyses: Analyses, command: str = "") -> Document:
@@ -32,6 +33,7 @@ def describe(analyses: Analyses, command: str = "") -> Document:
         "Value of information": information_section(analyses.information),
         "Budget impact": budget_section(analyses.budget),
         "Validation": validation_section(analyses.validation),
+        "Verification": verification_section(analyses.verification),
         "Discussion": author_text(model, *DISCUSSION),
         "Warnings": [Bullets(analyses.warnings)] if analyses.warnings else [],
         "Record of the run": record_section(model, command),

@@ -44,6 +44,8 @@ def results_of(analyses: Analyses) -> dict[str, Any]:
     lists = {"tornado": analyses.tornado, "thresholds": analyses.thresholds, "scenarios": analyses.scenarios}
     results |= {key: records(result.table) for key, result in lists.items() if result}
     results |= {"validation": records(analyses.validation.table)} if analyses.validation else {}
+    if analyses.verification:
+        results["verification"] = records(analyses.verification.table)
     if analyses.psa and analyses.acceptability:
         results["psa"] = psa_results(analyses.psa, analyses.acceptability, analyses.information)
     if analyses.budget:
@@ -76,6 +78,8 @@ def tables_of(analyses: Analyses) -> dict[str, pd.DataFrame]:
     tables |= {numbered("multi_way", n): result.table for n, result in enumerate(analyses.multi_way)}
     if analyses.validation:
         tables |= {"validation": analyses.validation.table, "agreement": analyses.validation.lines}
+    if analyses.verification:
+        tables["verification"] = analyses.verification.table
     if analyses.psa and analyses.acceptability:
         tables |= psa_tables(analyses.psa, analyses.acceptability, analyses.information)
     return tables | (budget_tables(analyses.budget) if analyses.budget else {})

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from heconomics.analysis.run import Analyses
 from heconomics.report.document import Block, Columns, Picture, table_of
+from heconomics.report.figure_words import plane_words, trace_words
 from heconomics.report.figures.plane import plane
 from heconomics.report.figures.trace import trace_areas
 from heconomics.report.ranking_tables import STRATEGY, base_table, outcome_columns, ranked
@@ -18,7 +19,7 @@ def base_case_section(analyses: Analyses) -> Iterator[Block]:
     caption = (
         "The cost-effectiveness plane. The dashed line runs through the best strategy, at the threshold."
     )
-    yield Picture("plane", caption, plane(base.table, terms))
+    yield Picture("plane", caption, plane(base.table, terms), plane_words(base.table, terms))
     plain = outcome_columns(terms, undiscounted=True)
     yield table_of("Undiscounted", "Totals per patient, undiscounted.", base.table, STRATEGY | plain)
     if len(structure.cost_categories) > 1:
@@ -43,7 +44,8 @@ def base_case_section(analyses: Analyses) -> Iterator[Block]:
         columns,
     )
     for n, name in enumerate(terms.strategies[:_MOST_TRACES]):
-        yield Picture(f"trace_{n + 1}", f"Where the cohort is over time: {name}.", trace_areas(base, n))
+        caption = f"Where the cohort is over time: {name}."
+        yield Picture(f"trace_{n + 1}", caption, trace_areas(base, n), trace_words(base, n))
     columns = STRATEGY | {"cycle": ("Cycle", "number")} | outcome_columns(terms) | plain
     caption = "Results per patient by cycle. Cycle 0 is the strategy's start."
     yield table_of("By cycle", caption, base.by_cycle(), columns, is_data=True)

@@ -7,6 +7,7 @@ from heconomics.analysis.tornado import Tornado
 from heconomics.report import wording
 from heconomics.report.conclusion import threshold_summary
 from heconomics.report.document import Block, Columns, Kind, Paragraph, Picture, numbered, table_of
+from heconomics.report.figure_words import tornado_words
 from heconomics.report.figures.scenarios import scenario_dots
 from heconomics.report.figures.sweeps import one_way_lines, two_way_map
 from heconomics.report.figures.tornado import BARS, tornado_diagram
@@ -51,6 +52,7 @@ def _tornado(result: Tornado) -> Iterator[Block]:
         "tornado",
         f"{shown}, each moved alone across its range. A bar's ends are labelled with the parameter's values.",
         tornado_diagram(result),
+        tornado_words(result),
     )
     label = wording.measure_label(measure, result.terms)
     kind: Kind = "money" if wording.is_money(measure) else "effect"

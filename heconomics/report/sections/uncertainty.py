@@ -6,6 +6,7 @@ from heconomics.analysis.acceptability import Acceptability, expected_loss, prob
 from heconomics.analysis.psa import Sample, quadrants
 from heconomics.report import wording
 from heconomics.report.document import Block, Columns, Picture, Table, cell_text, table_of
+from heconomics.report.figure_words import acceptability_words, evpi_words
 from heconomics.report.figures.curves import acceptability_curves, convergence_curves, evpi_curve, loss_curves
 from heconomics.report.figures.plane import DOTS, cloud
 from heconomics.report.ranking_tables import STRATEGY, ranked
@@ -27,11 +28,11 @@ def psa_section(sample: Sample | None, curves: Acceptability | None) -> Iterator
         return
     yield _decision(sample)
     caption = "Acceptability curves: the share of draws in which each strategy has the greatest net benefit."
-    yield Picture("acceptability", caption, acceptability_curves(curves))
+    yield Picture("acceptability", caption, acceptability_curves(curves), acceptability_words(curves))
     caption = "Expected loss: the mean net benefit that is forgone by choosing each strategy."
     yield Picture("expected_loss", caption, loss_curves(curves))
     caption = "The expected value of perfect information (EVPI): the most that research could be worth."
-    yield Picture("evpi", caption, evpi_curve(curves))
+    yield Picture("evpi", caption, evpi_curve(curves), evpi_words(curves))
     caption = "Convergence: the mean as draws are added, with its 95% Monte Carlo interval."
     yield Picture("convergence", caption, convergence_curves(sample))
     columns: Columns = {"wtp": ("Willingness to pay", "money")}
