@@ -25,6 +25,7 @@ TEXT: np.dtype[Any] = np.dtypes.StringDType()
 Texts = NDArray[Any]
 MISSING = ("", "NA", "N/A", "n/a", "na", "#N/A", "NaN", "nan", "NULL", "null", ".", "..", "-", "–", "—")
 _MESSAGES = 5
+_AT_ONCE = 20_000
 
 
 def header_key(text: str) -> str:
@@ -62,8 +63,11 @@ class Column:
     def missing(self) -> NDArray[np.bool_]:
         """Which entries are blank, `NA` or the like."""
         missing = np.zeros(len(self), bool)
-        short = np.flatnonzero(np.strings.str_len(self.written) <= max(map(len, MISSING)))
-        missing[short] = [text in MISSING for text in self.written[short].tolist()]
+        words = frozenset(MISSING)
+        for start in range(0, len(self), _AT_ONCE):
+            texts = self.written[start : start + _AT_ONCE].tolist()
+            if not words.isdisjoint(texts):
+                missing[start : start + _AT_ONCE] = [text in words for text in texts]
         return missing
 
     @property
@@ -104,8 +108,7 @@ class Column:
         if not self.is_numeric:
             return
         is_text = True if self.stored is None else np.isnan(self.stored)
-        has_comma = np.strings.find(self.written, ",") >= 0
-        has_point = np.strings.find(self.written, ".") >= 0
+        has_comma, has_point = (self._has(mark) for mark in ",.")
         found = set()
         for candidates in (has_comma & has_point, has_comma & ~has_point, has_point & ~has_comma):
             for index in np.flatnonzero(candidates & is_text):
@@ -116,16 +119,25 @@ class Column:
                     found.add(shown)
                     break
 
+    @cached_property
+    def _marks(self) -> set[str]:
+        """Which of the marks that bear on reading a number are anywhere in the column."""
+        parts = ("".join(self.written[n : n + _AT_ONCE].tolist()) for n in range(0, len(self), _AT_ONCE))
+        return {mark for part in parts for mark in ",._" if mark in part}
+
+    def _has(self, mark: str) -> NDArray[np.bool_]:
+        if "," not in self._marks:
+            # With no comma to tell them from, any entry may be tried for a point.
+            return np.full(len(self), mark in self._marks)
+        return np.strings.find(self.written, mark) >= 0
+
     def _read(self, indices: NDArray[np.intp]) -> NDArray[np.float64]:
-        texts, convention = self.written[indices], self.convention()
-
-        def has(mark: str) -> bool:
-            return bool((np.strings.find(texts, mark) >= 0).any())
-
+        texts = self.written if len(indices) == len(self) else self.written[indices]
+        convention = self.convention()
         # Nearly every file is plain enough to be converted all at once.
         with contextlib.suppress(ValueError), np.errstate(over="ignore"):
             is_point = not convention.comma and (convention.point or not convention.has_semicolons)
-            if not has("_") and (is_point or not has(".")):
+            if "_" not in self._marks and (is_point or "." not in self._marks):
                 is_comma = convention.comma and not convention.point
                 return (np.strings.replace(texts, ",", ".") if is_comma else texts).astype(np.float64)
         known: dict[str, float] = {}

@@ -8,8 +8,7 @@ arms = column.texts() if (column := data.find("arm", "group")) else None
 import functools
 import itertools
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,9 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heconomics.sheets import file_limits
-from heconomics.sheets.columns import MISSING, TEXT, Column, Texts, header_key
+from heconomics.sheets.columns import TEXT, Column, Texts, header_key
+from heconomics.sheets.data_headers import Row, find_headers, has_row_names
 from heconomics.sheets.decoding import decode, delimiter_of, rows_of
-from heconomics.sheets.grid import Cell, Content, Sheet, addresses, column_letters, key_of, text_of
+from heconomics.sheets.grid import Cell, Sheet, addresses, column_letters, key_of, text_of
 from heconomics.sheets.numerals import Convention, is_numeral
 from heconomics.sheets.problems import ModelError, suggest
 from heconomics.sheets.read import WORKBOOK_SUFFIXES, book_of_frames, read_values
@@ -29,7 +29,6 @@ from heconomics.sheets.remarks import is_remark
 if TYPE_CHECKING:
     import pandas as pd
 
-Row = Sequence[Content]
 _HEAD = 200
 _CELLS_AT_ONCE = 2_000
 _SUMMARIES = ("mean", "average", "total", "sum", "median", "sd", "min", "max")
@@ -115,11 +114,10 @@ def choose_sheet(sheets: Iterable[Sheet], name: str | None, path: Path) -> Sheet
 
 def _data(name: str, rows: Iterator[Row], delimiter: str = "", top: int | None = None) -> Data:
     head = list(itertools.islice(rows, _HEAD))
-    if not any(map(_filled, head)):
+    if not any(text_of(value) for row in head for value in row):
         raise ModelError(f"{name}: this is empty. It needs a row of headers, and the data beneath.")
-    top = _header_row(head) if top is None else top
-    headers = [text_of(value) for value in head[top - 1]] if top else []
-    if delimiter and top and _has_row_names(headers, head[top:]):
+    top, headers = (top, list(map(text_of, head[top - 1]))) if top else find_headers(head)
+    if delimiter and top and has_row_names(headers, head[top:]):
         headers.insert(0, "")
     written, stored = _transposed(itertools.chain(head[top:], rows), name, is_text=bool(delimiter))
     kept = _data_rows(written)
@@ -154,42 +152,6 @@ def _data(name: str, rows: Iterator[Row], delimiter: str = "", top: int | None =
     return Data(name, tuple(columns))
 
 
-def _filled(row: Row) -> set[int]:
-    return {n for n, value in enumerate(row) if text_of(value)}
-
-
-def _header_row(head: list[Row]) -> int:
-    """The first row, counted from 1, that spans the table; or the one before, if that holds only numbers."""
-    filled = [_filled(row) for row in head]
-    counts = Counter(n for row in filled for n in row)
-    usual = sorted(n for n, count in counts.items() if 2 * count > max(counts.values()))
-    # The first column may be an index, which R and pandas leave without a header.
-    least = max(len(usual) - 1, min(2, len(usual)))
-    wide = [n for n, row in enumerate(filled) if len(row) >= least] or [filled.index(max(filled, key=len))]
-    has_number = [any(is_numeral(text_of(value)) for value in row) for row in head]
-    first = wide[0]
-    # Lines such as "Exported | 2 May" above the table are parted from it by an empty row.
-    for n in wide[1:10]:
-        is_apart = not filled[n - 1] and not has_number[n] and any(has_number[n + 1 : n + 3])
-        if is_apart and (len(filled[n]) > len(filled[first]) or not any(has_number[first + 1 : n])):
-            first = n
-            break
-    if all(is_numeral(text) or text in MISSING for text in map(text_of, head[first])):
-        return next((n + 1 for n in reversed(range(first)) if filled[n]), 0)
-    return first + 1
-
-
-def _has_row_names(headers: list[str], rows: list[Row]) -> bool:
-    """R's write.table gives the rows' numbers no header, so the headers stand one place to the left."""
-    rows = [row for row in rows if row]
-    names = [text_of(row[0]) for row in rows]
-    if len(headers) < 2 or not all(len(row) == len(headers) + 1 and text_of(row[-1]) for row in rows):
-        return False
-    return names == [str(n + 1) for n in range(len(rows))] and not re.fullmatch(
-        "id|draw|n|no|sim.*|run|iter.*|patient.*", header_key(headers[0])
-    )
-
-
 def _transposed(
     rows: Iterator[Row], name: str, *, is_text: bool
 ) -> tuple[list[Texts], list[NDArray[np.float64]]]:
@@ -208,13 +170,13 @@ def _transposed(
         while len(texts) < width:
             texts.append([np.full(done, "", TEXT)])
             numbers.append([np.full(0 if is_text else done, np.nan)])
-        found = itertools.chain(
-            itertools.zip_longest(*chunk, fillvalue=""), itertools.repeat([""] * len(chunk))
-        )
-        for n, values in zip(range(width), found, strict=False):
-            texts[n].append(np.array(list(map(tidy, values)), TEXT))
+        if set(map(len, chunk)) != {width}:
+            chunk = [[*row, *[""] * (width - len(row))] for row in chunk]
+        values = list(itertools.chain.from_iterable(chunk))
+        for n in range(width):
+            texts[n].append(np.array(list(map(tidy, values[n::width])), TEXT))
             if not is_text:
-                numbers[n].append(np.array([v if isinstance(v, float) else np.nan for v in values]))
+                numbers[n].append(np.array([v if isinstance(v, float) else np.nan for v in values[n::width]]))
         done += len(chunk)
     written = [np.concatenate(texts.pop(0)) for _ in range(len(texts))]
     return written, [] if is_text else [np.concatenate(parts) for parts in numbers]
@@ -222,7 +184,7 @@ def _transposed(
 
 def _data_rows(written: list[Texts]) -> NDArray[np.int64]:
     """The positions of the rows that are neither empty nor remarks."""
-    counts = np.sum([texts != "" for texts in written], axis=0)
+    counts = sum((texts.astype(bool) for texts in written), start=np.zeros(len(written[0]), int))
     keep, full = counts > 0, np.flatnonzero(counts > 1)
     end = int(full[-1]) if len(full) else len(counts)
     gaps = np.flatnonzero(counts[end:] == 0)

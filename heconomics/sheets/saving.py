@@ -1,9 +1,17 @@
-"""Writing files whole or not at all."""
+"""Writing files whole or not at all, and losing none that we did not write."""
 
+import contextlib
+import hashlib
+import itertools
 import json
+import logging
+import os
+import re
 import shutil
+import signal
 import tempfile
-from collections.abc import Iterable, Mapping
+import threading
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from heconomics.sheets.problems import ModelError
@@ -18,48 +26,133 @@ def save_file(path: Path, content: bytes) -> None:
 def save_results(folder: Path, files: Mapping[str, bytes]) -> None:
     """Replace an earlier run's results, so that none of its files is mistaken for this run's.
 
-    A manifest lists what was written, and only listed files are ever removed.
+    A manifest lists what was written, with a digest of each file. Only a file that is still as it was
+    written is removed or replaced. Any other that is in the way, such as an edited report, gets a new name.
     """
-    manifest = json.dumps(sorted(files), indent=1).encode()
-    save_files(folder, {**files, MANIFEST: manifest}, remove=_written_before(folder) - set(files))
+    digests = {name: hashlib.sha256(content).hexdigest() for name, content in sorted(files.items())}
+    ours = {name for name, digest in _written_before(folder).items() if _digest(folder / name) == digest}
+    in_the_way = [
+        name for name in files if name not in ours and _digest(folder / name) not in ("", digests[name])
+    ]
+    kept = {name: _free_name(folder, name) for name in in_the_way}
+    manifest = json.dumps(digests, indent=1).encode()
+    save_files(folder, {**files, MANIFEST: manifest}, remove=ours - set(files), rename=kept)
+    for name, new_name in kept.items():
+        logging.getLogger("heconomics").warning(
+            "%s was not as heconomics wrote it, so it is kept as %s.", folder / name, new_name
+        )
 
 
-def _written_before(folder: Path) -> set[str]:
+def _written_before(folder: Path) -> dict[str, str]:
     try:
-        names = json.loads((folder / MANIFEST).read_bytes())
-        return {name for name in names if (folder / name).resolve().is_relative_to(folder.resolve())}
-    except (OSError, ValueError, TypeError):
-        return set()
+        listed = json.loads((folder / MANIFEST).read_bytes()).items()
+        return {n: d for n, d in listed if d and (folder / n).resolve().is_relative_to(folder.resolve())}
+    except (OSError, ValueError, TypeError, AttributeError):
+        return {}
 
 
-def save_files(folder: Path, files: Mapping[str, bytes], *, remove: Iterable[str] = ()) -> None:
+def _digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return "unreadable" if os.path.isfile(path) else ""
+
+
+def _free_name(folder: Path, name: str) -> str:
+    names = (Path(name).with_stem(f"{Path(name).stem} (kept {n})") for n in itertools.count(1))
+    return next(new.as_posix() for new in names if not os.path.lexists(folder / new))
+
+
+def save_files(
+    folder: Path,
+    files: Mapping[str, bytes],
+    *,
+    remove: Iterable[str] = (),
+    rename: Mapping[str, str] | None = None,
+) -> None:
     """Put all the files in place, or leave the folder as it was. Names are relative to the folder."""
+    for name in files:
+        if Path(name).is_absolute() or ".." in Path(name).parts or not name:
+            raise ModelError(f'"{name}" cannot be the name of a file in {folder}. Choose another.')
+    rename, at_fault = rename or {}, folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=".heconomics-", dir=folder))
-        try:
-            for number, content in enumerate(files.values()):
-                (staging / f"new{number}").write_bytes(content)
-            _swap_in(staging, [folder / name for name in files], [folder / name for name in remove])
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
+        with _signals_held(), _staging(folder) as staging:
+            for number, (name, content) in enumerate(files.items()):
+                at_fault = folder / name
+                _write(staging / "new" / str(number), content)
+            earlier = [name for name in [*files, *remove] if (folder / name).is_file() and name not in rename]
+            moves = [(folder / name, folder / new_name) for name, new_name in rename.items()]
+            moves += [(folder / name, staging / "earlier" / name) for name in earlier]
+            moves += [(staging / "new" / str(n), folder / name) for n, name in enumerate(files)]
+            with contextlib.ExitStack() as undo:
+                for source, destination in moves:
+                    at_fault = destination if source.is_relative_to(staging) else source
+                    destination.parent.mkdir(parents=True, exist_ok=True)
+                    source.replace(destination)
+                    undo.callback(_move_back, destination, source)
+                undo.pop_all()
     except OSError as error:
+        remedy = "Close the file if it is open in Excel, or choose another place."
+        if error.strerror and re.search("space|quota|too large", error.strerror, re.IGNORECASE):
+            remedy = "Make room on the disk, or choose another place."
         raise ModelError(
-            f"{error.filename or folder}: cannot be written ({error.strerror}). Nothing was changed. "
-            "Close the file if it is open in Excel, or choose another place."
+            f"{at_fault}: cannot be written ({error.strerror}). Nothing was changed. {remedy}"
         ) from error
 
 
-def _swap_in(staging: Path, targets: list[Path], stale: list[Path]) -> None:
-    moves = [(path, staging / f"old{n}") for n, path in enumerate([*targets, *stale]) if path.is_file()]
-    moves += [(staging / f"new{n}", path) for n, path in enumerate(targets)]
-    done = []
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(exist_ok=True)
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        # A network drive may report that it is full only now.
+        os.fsync(file.fileno())
+
+
+class _NotRestored(ModelError):
+    pass
+
+
+def _move_back(moved: Path, original: Path) -> None:
     try:
-        for source, destination in moves:
-            destination.parent.mkdir(parents=True, exist_ok=True)
-            source.replace(destination)
-            done.append((source, destination))
-    except BaseException:
-        for source, destination in reversed(done):
-            destination.replace(source)
+        moved.replace(original)
+    except OSError as error:
+        raise _NotRestored(
+            f"{original}: saving failed, and this could not be put back ({error.strerror}). It is at {moved}."
+        ) from error
+
+
+@contextlib.contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """A folder beside the files, so that moving them cannot fail for want of room."""
+    staging, holds_earlier_files = Path(tempfile.mkdtemp(prefix=".heconomics-", dir=folder)), False
+    try:
+        yield staging
+    except _NotRestored:
+        holds_earlier_files = True
         raise
+    finally:
+        if not holds_earlier_files:
+            shutil.rmtree(staging, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def _signals_held() -> Iterator[None]:
+    """Ctrl-C, or a request to stop, takes effect once the files are in place."""
+    names = ("SIGINT", "SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    received: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, frame: received.append(number))
+        for number in numbers
+        if signal.getsignal(number) is not None
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for number in received[:1]:
+            signal.raise_signal(number)

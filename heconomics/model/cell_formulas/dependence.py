@@ -8,6 +8,7 @@ from functools import lru_cache
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 
 from heconomics.model.cell_formulas.references import Area, Untranslatable, Workbook, place_of
+from heconomics.model.curves.sheet import USAGE
 from heconomics.model.formulas.functions import FUNCTIONS
 from heconomics.model.formulas.parse import NAME
 from heconomics.model.tables import table_name
@@ -58,10 +59,9 @@ class Dependencies:
     def __init__(self, workbook: Workbook) -> None:
         self.workbook = workbook
         self.known: dict[Cell, Dependence] = {}
-        # What the model can call and Excel cannot: its tables and curves, and its own functions.
+        # What the model can call and Excel cannot: its tables, and its own functions.
         self.functions = {key_of(name) for sheet in workbook.book.sheets if (name := table_name(sheet.name))}
-        self.functions |= {cell.key for cell, column in workbook.columns.items() if column == "curve"}
-        self.functions |= {name for name in FUNCTIONS if "_" in name}
+        self.functions |= USAGE.keys() | {name for name in FUNCTIONS if "_" in name}
         self.areas: dict[tuple[str, range, range], tuple[Dependence, list[Cell]]] = {}
         # The cells from which parameters take their values, as in `=Inputs!B2`.
         self.origins: dict[Cell, str] = {}

@@ -1,0 +1,1 @@
+"""Life tables, from the form in which they are published to a model's Table sheet."""

@@ -1,0 +1,228 @@
+"""A published life table as a Table sheet of yearly probabilities of death, by age and sex."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from heconomics.model.life_tables.series import Series, find_series, period_of
+from heconomics.sheets.bands import Band
+from heconomics.sheets.grid import Content, Sheet, addresses, key_of, text_of
+from heconomics.sheets.numerals import Convention, date_message, looks_like_date, value_of
+from heconomics.sheets.problems import ModelError, suggest
+from heconomics.sheets.read import read_values
+
+VALUES = ("rates", "yearly-probabilities", "band-probabilities")
+_SEXES = ("male", "female", "both")
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    rows: tuple[tuple[Content, ...], ...]
+    # What was taken and how it was converted, in sentences.
+    account: tuple[str, ...]
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(map(text_of, self.rows[0][1:-2]))
+
+    def sheet(self, name: str) -> Sheet:
+        return Sheet.of(f"Table {name}", self.rows)
+
+
+def read_life_table(
+    path: Path,
+    *,
+    sheet: str | None = None,
+    year: str | None = None,
+    values: str | None = None,
+    credit: str = "",
+) -> LifeTable:
+    """`values` is one of VALUES, for a file that does not say what its numbers are."""
+    found = [series for each in read_values(path) for series in find_series(each)]
+    measures = {series.label.measure for series in found}
+    wanted = next((m for m in ("mx" if values == "rates" else "qx", "qx", "mx", "") if m in measures), None)
+    if wanted is None:
+        raise ModelError(
+            f"{path.name}: there is no life table here. One has a column headed age, and beside it the "
+            "probability of dying (qx) or the death rate (mx)."
+        )
+    groups = {series.label.group for series in found if series.label.measure == wanted}
+    found = _of_one_year(
+        _of_one_sheet([s for s in found if s.label.group in groups], sheet, path), year, path
+    )
+    chosen = [series for series in found if series.label.measure == wanted]
+    _refuse_rivals(chosen)
+    chosen.sort(key=lambda series: (*_SEXES, series.label.sex).index(series.label.sex))
+    convention = Convention.of(cell for series in found for _, _, cell in series.rows)
+    account, columns = [], []
+    for series in chosen:
+        beside = {s.label.measure: s for s in found if replace(s.label, measure=wanted) == series.label}
+        column, how = _yearly(series, beside, values, convention)
+        columns.append(column)
+        cells = f"{series.rows[0][2]}:{series.rows[-1][2].reference}"
+        account.append(f'{series.label.sex or "qx"}: "{series.header.text}" at {cells}, {how}')
+    if any(column.keys() != columns[0].keys() for column in columns):
+        raise ModelError(
+            f"{addresses(s.header for s in chosen)}: the sexes have different ages. Make them alike."
+        )
+    label = chosen[0].label
+    source = credit or ", ".join(
+        filter(None, (path.name, label.group * (label.group != path.stem), label.year))
+    )
+    header = ("age", *(series.label.sex or "qx" for series in chosen), "source", "notes")
+    rows = [(age, *(column[age] for column in columns)) for age in columns[0]]
+    remarked = [
+        (*row, None if n else f"Published: {source}", _as_published(chosen, n, row[1:], convention))
+        for n, row in enumerate(rows)
+    ]
+    ages = f"{source}: {len(rows)} rows, for the ages {text_of(rows[0][0])} to {text_of(rows[-1][0])}."
+    return LifeTable((header, *remarked), (ages, *account))
+
+
+def _as_published(chosen: list[Series], n: int, yearly: Sequence[Content], convention: Convention) -> Content:
+    """A row's figures, where they have been converted."""
+    plain = [convention.plain(series.rows[n][2]) or "" for series in chosen]
+    is_converted = list(map(value_of, plain)) != list(yearly)
+    return f"Converted from {'; '.join(plain)}" if is_converted else None
+
+
+def _of_one_sheet(found: list[Series], sheet: str | None, path: Path) -> list[Series]:
+    """Sheets that differ only by sex count as one. Those that differ only by year are left to `year`."""
+    groups = list(dict.fromkeys(series.label.group for series in found))
+    if sheet is None:
+        if len(groups) > 1:
+            raise ModelError(
+                f"{path.name}: this has several life tables. Choose with --sheet: {_listed(groups)}."
+            )
+        return found
+    if chosen := [s for s in found if key_of(sheet) in (key_of(s.label.group), key_of(s.rows[0][1].sheet))]:
+        return chosen
+    names = dict.fromkeys(series.label.group or series.rows[0][1].sheet for series in found)
+    raise ModelError(f'--sheet: {path.name} has no life table on a sheet "{sheet}". {suggest(sheet, names)}')
+
+
+def _of_one_year(found: list[Series], year: str | None, path: Path) -> list[Series]:
+    years = sorted({series.label.year for series in found})
+    if year is None and len(years) == 1:
+        return found
+    if year and (chosen := [series for series in found if series.label.year == (period_of(year) or year)]):
+        return chosen
+    if not any(years):
+        raise ModelError(f"--year: {path.name} offers no choice of year. Leave the option out.")
+    has = "this has several years" if year is None else f"this has no table for {year}"
+    raise ModelError(f"{path.name}: {has}. Choose with --year: {_listed(years)}.")
+
+
+def _listed(choices: Sequence[str]) -> str:
+    return ", ".join(choices if len(choices) <= 16 else [*choices[:3], "...", *choices[-3:]])
+
+
+def _refuse_rivals(chosen: Iterable[Series]) -> None:
+    for one, other in itertools.combinations(chosen, 2):
+        if one.label.sex == other.label.sex or not (one.label.sex and other.label.sex):
+            raise ModelError(
+                f'{addresses([one.header, other.header])}: "{one.header.text}" and "{other.header.text}" '
+                "could each be the probability of dying. Head the right one qx, or each with its sex."
+            )
+
+
+def _numbers(series: Series, convention: Convention) -> Iterable[float]:
+    per = re.search(r"per (1[0, ]{2,}0)\b", series.heading)
+    for _, _, cell in series.rows:
+        if not (plain := convention.plain(cell)):
+            what = f'"{cell.text}" is not a number' if cell.text else "this is blank"
+            raise cell.error(f"{what}. Enter the value for this age, or delete the row.")
+        yield value_of(plain) / (float(re.sub(r"\D", "", per[1])) if per else 1)
+
+
+def _widths(series: Series) -> list[float]:
+    """The years in each band, which runs up to the next. The last is infinite if it is open."""
+    widths, rows = [], series.rows
+    for cell in series.strays:
+        is_date = looks_like_date(cell.text)
+        raise cell.error(
+            date_message(cell.text) if is_date else f'"{cell.text}" is no age. Write 60, 60-64 or 85+.'
+        )
+    # `60-61` is one year in some tables, and `60-64` five in others.
+    is_end_within = all(band.end != after.start for (band, _, _), (after, _, _) in itertools.pairwise(rows))
+    for (band, cell, _), (after, later, _) in itertools.pairwise(rows):
+        if after.start <= band.start:
+            raise later.error(
+                f"the ages start again here, after {cell.text}, and no column says of what sex or year. Keep "
+                "one table in the file, or add a column headed sex or year."
+            )
+        widths.append(after.start - band.start)
+        has_gap = band.end is not None and after.start > band.end + 1
+        if has_gap or (widths[-2:-1] == [1] and widths[-1] > 1 and band.start > 1 and band.end is None):
+            raise later.error(f"the ages jump from {cell.text} to {later.text}. Add the rows between.")
+    last = rows[-1][0]
+    stated = None if last.end is None else last.end - last.start + is_end_within
+    return [*widths, math.inf if last.is_open else stated or (widths[-1] if widths else 1)]
+
+
+def _yearly(
+    series: Series, beside: dict[str, Series], values: str | None, convention: Convention
+) -> tuple[dict[Content, float], str]:
+    """The yearly probability of dying from each age on, and how it was got.
+
+    The hazard is taken as constant within a band: q = 1 - exp(-m), or 1 - (1 - nqx)^(1/n).
+    """
+    numbers, widths = list(_numbers(series, convention)), _widths(series)
+    if numbers[-1] == 1 and series.label.measure == "qx":
+        widths[-1] = math.inf
+    has_bands = any(1 < width < math.inf for width in widths)
+    kind = _kind(series, values, has_bands=has_bands, is_whole_table="lx" in beside)
+    yearly: dict[Content, float] = {}
+    for (band, _, cell), number, width in zip(series.rows, numbers, widths, strict=True):
+        if not 0 <= number <= (10 if kind == "rates" else 1):
+            raise cell.error(
+                f"{cell.text} cannot be a {'death rate' if kind == 'rates' else 'probability'}. "
+                'If the column is per 1,000, write "per 1,000" in its header.'
+            )
+        if kind == "rates":
+            number = -math.expm1(-number)
+        elif kind == "band-probabilities" and 1 < width < math.inf:
+            number = 1 - (1 - number) ** (1 / width)
+        yearly[_key(band, is_open=width == math.inf)] = number
+    how = {
+        "rates": "death rates m, as yearly probabilities 1 - exp(-m).",
+        "yearly-probabilities": "yearly probabilities of dying, as they stand.",
+        "band-probabilities": "probabilities q over bands of n years, as yearly ones 1 - (1 - q)^(1/n).",
+    }[kind]
+    last = next(reversed(yearly))
+    if yearly[last] == 1 and has_bands and (rest := beside.get("mx") or beside.get("ex")):
+        # All die in the open band, but not all in its first year.
+        number = next(iter(_numbers(replace(rest, rows=rest.rows[-1:]), convention)))
+        if number > 0:
+            yearly[last] = -math.expm1(-number if rest.label.measure == "mx" else -1 / number)
+            rate = "its death rate" if rest.label.measure == "mx" else "1 / its life expectancy as a rate"
+            how += f" For {text_of(last)}, {rate}."
+    if yearly[last] == 1:
+        how += f" All who reach {text_of(last).rstrip('+')} then die at once."
+    return yearly, how
+
+
+def _key(band: Band, *, is_open: bool) -> Content:
+    return f"{band.start:g}+" if is_open else float(band.start)
+
+
+def _kind(series: Series, values: str | None, *, has_bands: bool, is_whole_table: bool) -> str:
+    measure, header = series.label.measure, series.header
+    if values and measure and (values == "rates") != (measure == "mx"):
+        raise header.error(f'"{header.text}" is not what --values says. Leave the option out.')
+    if values or measure == "mx":
+        return values or "rates"
+    if measure and not has_bands:
+        return "yearly-probabilities"
+    if measure and (is_whole_table or re.search(r"nqx|x ?\+ ?n", series.heading)):
+        return "band-probabilities"
+    choices = [
+        value for value in VALUES if (value != "rates" or not measure) and (has_bands or "band" not in value)
+    ]
+    raise header.error(
+        f'the file does not say whether "{header.text}" holds {" or ".join(choices).replace("-", " ")}. '
+        f"Choose with --values: {', '.join(choices)}."
+    )

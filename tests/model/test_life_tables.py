@@ -1,0 +1,90 @@
+import math
+
+import pandas as pd
+import pytest
+
+import heconomics as he
+from tests.models import command, result, save_folder, sheets
+from tests.sheets.spreadsheets import SAMPLES, needs_samples
+
+
+def converted(tmp_path, source, *options):
+    if "\n" in str(source):
+        (tmp_path / "published.csv").write_text(source, encoding="utf-8")
+        source = tmp_path / "published.csv"
+    done = command("life-table", source, *options, "-o", tmp_path / "out")
+    if done.exit_code:
+        return done.stderr
+    return pd.read_csv(tmp_path / "out" / "Table life.csv", dtype={"age": str}, index_col="age")
+
+
+@needs_samples
+@pytest.mark.parametrize(
+    ("name", "options", "expected"),
+    [
+        ("life_ons_uk.xlsx", ["--year", "2017-2019"], {"male": 0.007595, "female": 0.005054}),
+        ("life_statcan_2016_2018.xlsx", ["--sheet", "Canada"], {"male": 0.00707, "both": 0.00578}),
+        ("life_nchs_us_2003.xlsx", [], {"both": 0.00982655}),
+        ("life_hmd_usa_male.txt", ["--year", "2015"], {"male": 0.01137}),
+        ("life_hmd_usa_male.txt", ["--year", "2015", "--values", "rates"], {"male": 1 - math.exp(-0.01144)}),
+        ("life_who_gho.csv", ["--year", "2019"], {"male": 1 - (1 - 0.139770796) ** 0.2}),
+        ("life_destatis_2016_2018.csv", [], {"male": 0.00983124, "female": 0.00527596}),
+    ],
+)
+def test_a_published_life_table_gives_its_known_value_at_60(name, options, expected, tmp_path):
+    row = converted(tmp_path, SAMPLES / name, *options).loc["60"]
+    assert {sex: row[sex] for sex in expected} == pytest.approx(expected, abs=5e-9)
+
+
+@needs_samples
+@pytest.mark.parametrize(
+    ("name", "question"),
+    [
+        ("life_statcan_2016_2018.xlsx", "--sheet: Canada, N.L., P.E.I., N.S., N.B., Que., Ont., Man., Sask."),
+        ("life_who_gho.csv", "--year: 2000, 2005, 2010, 2015, 2019."),
+        ("heemod_thr_mortality.xlsx", "--values: rates, yearly-probabilities, band-probabilities."),
+    ],
+)
+def test_a_choice_is_asked_for(name, question, tmp_path):
+    assert question in converted(tmp_path, SAMPLES / name)
+
+
+def test_bands_become_yearly_and_the_open_one_takes_its_rate(tmp_path):
+    table = converted(tmp_path, "Age,nMx,nqx\n<1,0.1,0.09\n1-4,0.01,0.04\n5-9,0.02,0.1\n10+,0.25,1\n")
+    expected = {"0": 0.09, "1": 1 - 0.96**0.25, "5": 1 - 0.9**0.2, "10+": 1 - math.exp(-0.25)}
+    assert table["qx"].to_dict() == pytest.approx(expected)
+
+
+def test_rates_for_each_thousand_are_scaled(tmp_path):
+    table = converted(tmp_path, 'age,"Death rate per 1,000"\n0,5\n1,2\n2,1\n')
+    assert table["qx"]["1"] == pytest.approx(1 - math.exp(-0.002))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("age,qx\n0,0.1\n5,0.2\n10,0.3\n", "yearly probabilities or band probabilities"),
+        ("age,nqx\n0,0.1\n01-Apr,0.1\n5-9,0.2\n10-14,0.3\n", "A3: this is a date"),
+        ("age,qx\n0,0.1\n1,0.1\n2,0.1\n3,0.1\n5,0.2\n", "A6: the ages jump from 3 to 5"),
+        ("age,qx\n0,0.1\n1,0.1\n2,0.1\n0,0.2\n", "A5: the ages start again"),
+        ("age,qx\n0,0.1\n1,x\n2,0.1\n", 'B3: "x" is not a number'),
+        ("age,qx\n0,0.1\n1,5\n2,0.1\n", "B3: 5 cannot be a probability"),
+        ("a,b\n1,2\n", "no life table here"),
+    ],
+)
+def test_a_doubtful_life_table_is_refused_with_its_cell(text, words, tmp_path):
+    assert words in converted(tmp_path, text)
+
+
+def test_the_sheet_drops_into_a_models_folder_and_replaces_nothing(tmp_path):
+    folder = save_folder(sheets(states='state|utility|cost\nA|1|life(60, "female")'), tmp_path / "model")
+    assert "Office for National Statistics" in command("life-table", "uk", "-o", folder).stdout
+    assert command("life-table", "us", "-o", folder).exit_code == 2
+    assert result(he.load(folder), "cost") == pytest.approx(2 * 0.005054)
+
+
+def test_new_puts_a_shipped_life_table_to_use(tmp_path):
+    command("new", path := tmp_path / "mine.xlsx", "--life-table", "canada")
+    model = he.load(path).set(horizon="1 year", p_sick=0, discount_effects=0, counting="end")
+    alive = [(1 - qx) ** years for qx in (0.00707, 0.00451) for years in (0.5, 1)]
+    assert result(model, "life_years") == pytest.approx(sum(alive) / 4)

@@ -1,0 +1,65 @@
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+from heconomics.sheets.saving import save_files, save_results
+from tests.models import refusal
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".json")
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def test_a_later_run_removes_only_what_is_still_as_it_was_written(tmp_path):
+    save_results(tmp_path, {"a.txt": b"1", "tables/b.csv": b"1", "c.docx": b"1", "d.docx": b"1"})
+    for name in ("c.docx", "d.docx", "e.html", "mine.txt"):
+        (tmp_path / name).write_bytes(b"mine")
+    save_results(tmp_path, {"a.txt": b"2", "d.docx": b"2", "e.html": b"2"})
+    mine = dict.fromkeys(["c.docx", "d (kept 1).docx", "e (kept 1).html", "mine.txt"], b"mine")
+    assert contents(tmp_path) == {"a.txt": b"2", "d.docx": b"2", "e.html": b"2"} | mine
+
+
+def test_a_full_disk_leaves_the_earlier_results_whole(tmp_path, monkeypatch):
+    save_results(tmp_path, {"a": b"old", "b": b"old"})
+
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    message = refusal(lambda: save_results(tmp_path, {"a": b"new"}))
+    assert message.startswith(f"{tmp_path / 'a'}: cannot be written (No space left on device)")
+    assert "Make room" in message
+    assert contents(tmp_path) == {"a": b"old", "b": b"old"}
+
+
+def test_an_interruption_waits_until_the_files_are_in_place(tmp_path, monkeypatch):
+    save_files(tmp_path, {"a": b"old", "b": b"old"})
+    replace = Path.replace
+    monkeypatch.setattr(Path, "replace", lambda *paths: (signal.raise_signal(signal.SIGINT), replace(*paths)))
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        save_files(tmp_path, {"a": b"new", "b": b"new"})
+    signal.signal(signal.SIGINT, earlier)
+    assert contents(tmp_path) == {"a": b"new", "b": b"new"}
+
+
+def test_an_earlier_file_that_cannot_be_put_back_is_not_deleted(tmp_path, monkeypatch):
+    save_files(tmp_path, {"a": b"old"})
+    replace = Path.replace
+
+    def failing(source, target):
+        if target == tmp_path / "a":
+            raise PermissionError(13, "Permission denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", failing)
+    place = refusal(lambda: save_files(tmp_path, {"a": b"new"})).partition("It is at ")[2]
+    assert Path(place.removesuffix(".")).read_bytes() == b"old"
+
+
+def test_no_name_leads_out_of_the_folder(tmp_path):
+    assert "cannot be the name" in refusal(lambda: save_files(tmp_path / "out", {"../x": b""}))
+    assert contents(tmp_path) == {}
