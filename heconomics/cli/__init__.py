@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from heconomics.cli import models, run, targets
+from heconomics.cli import life_table, models, run, targets
 from heconomics.sheets.problems import ModelError
 
 
@@ -39,5 +39,13 @@ def main() -> None:
     """
 
 
-for command in (run.run, models.check, models.new, models.convert, targets.validate, targets.calibrate):
+for command in (
+    run.run,
+    models.check,
+    models.new,
+    models.convert,
+    life_table.life_table,
+    targets.validate,
+    targets.calibrate,
+):
     main.add_command(command)

@@ -25,13 +25,20 @@ def check(source: str, replacements: tuple[str, ...]) -> None:
 @click.command()
 @click.argument("target", metavar="FILE.xlsx", type=click.Path(path_type=Path))
 @click.option("--from", "study", metavar="STUDY", help="Copy a study in place of the small example.")
+@click.option(
+    "--life-table", metavar="FILE", help="Give the example a life table: canada, uk, us, or a file."
+)
 @force_option
-def new(target: Path, study: str | None, force: bool) -> None:
+def new(target: Path, study: str | None, life_table: str | None, force: bool) -> None:
     """Write a small working model to start from."""
+    from heconomics.model.life_tables.sources import open_life_table, starter_with
     from heconomics.model.sources import open_starter, open_study
     from heconomics.report.model_files import save_model
 
-    save_model(open_study(study) if study else open_starter(), target, force=force)
+    if study and life_table:
+        raise click.UsageError('A study has its own life table. "heconomics life-table" makes another.')
+    book = open_study(study) if study else open_starter()
+    save_model(starter_with(book, open_life_table(life_table)) if life_table else book, target, force=force)
     click.echo(f'Wrote {target}. Edit it, then: heconomics run "{target}"')
 
 
