@@ -32,7 +32,14 @@ def _ways_in_and_out(model: Model, programme: Programme, problems: Problems) -> 
                 f'this row leads to the schedule "{programme.schedules[key].name}", but a schedule can only '
                 "be entered at a strategy's start. Name a state instead.",
             )
-    for _, target in leaving:
+    partitioned = {key: partition.name for partition in structure.partitions for key in partition.states[:-1]}
+    for cell, target in leaving:
+        for key in structure.reachable(target) & partitioned.keys():
+            problems.error(
+                cell,
+                f'this row leads into the partition "{partitioned[key]}", whose curves run from the start, '
+                "so nobody can join it later. Give those states rows on Transitions instead.",
+            )
         for node in structure.nodes_from(target).values():
             for branch in (branch for branch in node.branches if not branch.target):
                 problems.error(

@@ -84,7 +84,11 @@ class HandOver:
                     leaving[-1] += flow.after_tests[-1, n, g]
             self._arrive(target, leaving * share)
         for target, dying in flow.deaths.items():
-            self._arrive(target, dying[:, g] * share)
+            dying = dying[:, g] * share
+            if can_earn(self.model.structure.states[target]):
+                # Life is counted to the middle of the step of death, and so what the dead earn begins there.
+                dying = (dying + np.roll(dying, -1, axis=0)) / 2
+            self._arrive(target, dying)
 
     def _live(self, amounts: Iterable[Amount], at_start: Array, at_end: Array, share: Array) -> None:
         """A step's person-time is half that of those who begin it and half that of those who end it."""

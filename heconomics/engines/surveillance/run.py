@@ -58,7 +58,15 @@ def evaluate_schedules(
         model, structure=replace(model.structure, strategies=(model.structure.strategies[strategy],))
     )
     batch = batch or Batch(next(iter(due.values())).shape[1])
-    outcomes = run_surveillance(alone, batch, detail=False, flow_of=partial(_candidates, due))
+    return _possible(run_surveillance(alone, batch, detail=False, flow_of=partial(_candidates, due)))
+
+
+def exact_base_case(model: Model) -> ClinicalOutcomes:
+    """Whatever the setting `engine`."""
+    return _possible(run_surveillance(model, Batch(), detail=False))
+
+
+def _possible(outcomes: ClinicalOutcomes) -> ClinicalOutcomes:
     if outcomes.faults:
         raise ModelError(*(fault.message for fault in outcomes.faults))
     return outcomes

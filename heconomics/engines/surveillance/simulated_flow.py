@@ -1,0 +1,111 @@
+"""Simulated patients as a flow, so that the hand-over can value them as it does the exact engine's."""
+
+from functools import partial
+
+import numpy as np
+
+from heconomics.engines.cohort import Task
+from heconomics.engines.patient_random import PatientRandom
+from heconomics.engines.surveillance.chances import Chances
+from heconomics.engines.surveillance.clinical import ClinicalOutcomes
+from heconomics.engines.surveillance.flow import Flow
+from heconomics.engines.surveillance.patients import AT_ONCE, Clinic, Histories, clinics, months_undiagnosed
+from heconomics.engines.surveillance.run import run_surveillance
+from heconomics.model.arrays import Array, Indices, Value
+from heconomics.model.batch import Batch
+from heconomics.model.model import Model
+from heconomics.sheets.grid import key_of
+
+# The equal groups of patients whose spread gives the standard errors.
+_GROUPS = 100
+
+
+def in_groups(model: Model, patients: int, *, detail: bool = False) -> ClinicalOutcomes:
+    """Each subgroup's patients in equal groups, which are the members of the batch."""
+    groups = min(_GROUPS, patients)
+    flow_of = partial(_simulated_flow, -(-patients // groups))
+    return run_surveillance(model, Batch(groups), detail=detail, flow_of=flow_of)
+
+
+def _simulated_flow(size: int, task: Task, chances: Chances, schedule: str) -> Flow:
+    model, programme, groups = task.model, chances.programme, task.batch.size
+    columns = (len(chances.scopes), groups)
+    by_state, by_end = (programme.steps + 1, len(programme.states), *columns), (programme.steps + 1, *columns)
+    moves = [move for state in programme.states.values() for move in state.moves]
+    flow = Flow(
+        before_tests=np.zeros(by_state),
+        after_tests=np.zeros(by_state),
+        diagnosed=np.zeros(by_state),
+        onsets=np.zeros(by_end),
+        deaths={key: np.zeros(by_end) for key in programme.deaths},
+        tests={key: np.zeros(by_end) for key in programme.tests},
+        routes={route: np.zeros(by_end) for route in programme.routes if route.amounts},
+        moves={row: np.zeros(by_end) for row, move in enumerate(moves) if move.amounts},
+        found_by_test=np.zeros(columns),
+        found_by_symptoms=np.zeros(columns),
+        months_undiagnosed=np.zeros(columns),
+        false_positives=np.zeros(columns),
+        alarmed=np.zeros(columns),
+    )
+    for n, clinic in enumerate(clinics(chances, schedule)):
+        for first in range(0, groups * size, AT_ONCE):
+            numbers = np.arange(first, min(first + AT_ONCE, groups * size))
+            subgroup = key_of(model.structure.subgroups[n].name)
+            random = PatientRandom.of(model.settings.seed, numbers + task.first_member * size, group=subgroup)
+            _Counter(flow, n, numbers // size, 1 / size).add(model, clinic, clinic.follow(random))
+    flow.before_tests[1:] = flow.after_tests[:-1]
+    flow.before_tests[0, 0] = 1
+    return flow
+
+
+class _Counter:
+    """Adds patients' histories to a flow. An event between two ends is split between them in proportion."""
+
+    def __init__(self, flow: Flow, subgroup: int, groups: Indices, weight: float) -> None:
+        self.flow, self.subgroup, self.groups, self.weight = flow, subgroup, groups, weight
+
+    def add(self, model: Model, clinic: Clinic, past: Histories) -> None:
+        flow, programme, history = self.flow, clinic.programme, clinic.history
+        everybody, found = np.arange(len(past.state)), np.flatnonzero(np.isfinite(past.diagnosis))
+        # Comings and goings by state, whose running sum is the part of each step that is spent there.
+        changes = np.zeros_like(flow.after_tests)
+        self._count(changes, everybody, np.zeros(len(everybody)), 0)
+        for row, move in enumerate(move for state in programme.states.values() for move in state.moves):
+            who, when = past.of("move", row)
+            middle = when if programme.is_continuous else when - 0.5
+            self._count(changes, who, middle, history.sources[row], sign=-1)
+            if move.target in flow.deaths:
+                self._count(flow.deaths[move.target], who, np.ceil(when))
+            else:
+                self._count(changes, who, middle, history.targets[row])
+            if row in flow.moves:
+                self._count(flow.moves[row], who, when)
+        self._count(changes, found, past.diagnosis[found], past.state[found], sign=-1)
+        present = changes.cumsum(axis=0)
+        flow.after_tests[...] += np.where(present > 1e-9 * self.weight, present, 0)
+
+        self._count(flow.diagnosed, found, past.diagnosis[found], past.state[found])
+        self._count(flow.onsets, everybody[np.isfinite(past.onset)], past.onset[np.isfinite(past.onset)])
+        for key, done in flow.tests.items():
+            self._count(done, *past.of("test", key))
+        for route, done in flow.routes.items():
+            self._count(done, *past.of("route", route))
+        for total, values in (
+            (flow.found_by_test, np.isfinite(past.diagnosis) & ~past.by_symptoms),
+            (flow.found_by_symptoms, np.isfinite(past.diagnosis) & past.by_symptoms),
+            (flow.months_undiagnosed, months_undiagnosed(model, past)),
+            (flow.false_positives, past.false_positives),
+            (flow.alarmed, past.alarmed),
+        ):
+            total[self.subgroup] += self.weight * np.bincount(self.groups, values, total.shape[-1])
+
+    def _count(self, into: Array, who: Indices, when: Array, state: Value = None, *, sign: int = 1) -> None:
+        before = np.floor(when)
+        for end, share in ((before, 1 - (when - before)), (np.ceil(when), when - before)):
+            place: Value = (
+                end.astype(np.intp),
+                *(() if state is None else (state,)),
+                self.subgroup,
+                self.groups[who],
+            )
+            np.add.at(into, place, sign * self.weight * share)

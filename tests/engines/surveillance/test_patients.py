@@ -1,0 +1,71 @@
+import math
+
+import numpy as np
+import pytest
+
+from heconomics.engines.evaluate import evaluate
+from heconomics.engines.surveillance.simulated_flow import in_groups
+from heconomics.engines.surveillance.trials import simulate_trials
+from tests.programmes import errors_from_exact, programme, random_programme, six_cohorts
+
+
+def test_trials_agree_with_the_exact_engine_in_the_six_cohorts():
+    built = six_cohorts({"": "6, 12, 24, 36"})._model
+    for subgroup in (None, 0, 5):
+        errors = errors_from_exact(built, 0, subgroup, patients=60_000)
+        assert max(errors.values()) < 4, errors
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_trials_agree_with_the_exact_engine_on_random_programmes(seed):
+    errors = errors_from_exact(random_programme(seed)._model, 0, None, patients=30_000)
+    assert max(errors.values()) < 4, errors
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_simulated_costs_and_qalys_agree_with_the_exact_engine(seed):
+    built = random_programme(seed)
+    exact, groups = evaluate(built._model), in_groups(built._model, 20_000)
+    for name in exact.by_subgroup:
+        values = groups[name][0]
+        assert abs(values.mean() - exact[name][0, 0]) <= 4 * values.std(ddof=1) / 10 + 1e-9, name
+
+
+def continuous(step):
+    return programme(
+        {"surveillance step": step, "surveillance ends": "24 months"},
+        history="from|to|rate\nFree|Ill|time",
+        work_up="step|test|result|wait|next\nScan|Scan|positive|10 days|diagnose",
+        schedules="schedule|step|months\nYearly|Scan|12",
+    )._model
+
+
+def test_with_rates_patients_live_in_continuous_time_and_the_steps_error_shrinks():
+    from scipy.integrate import quad
+
+    def density(t):
+        return t * math.exp(-t * t / 2)
+
+    early, late = (
+        quad(lambda t, end=end: 12 * (end - t) * density(t), *span)[0]
+        for end, span in ((1 + 10 / 365.25, (0, 1)), (2, (1, 2)))
+    )
+    latency = (early + late) / (1 - math.exp(-2))
+    trials = simulate_trials(continuous("6 months"), 0, patients=2000, trials=100)
+    assert abs(trials["latency"].mean() - latency) < 4 * trials["latency"].std() / 10
+    steps = ("3 months", "1 month", "0.25 months")
+    gaps = [abs(evaluate(continuous(step))["latency"][0, 0] - latency) for step in steps]
+    assert gaps[0] > 2.5 * gaps[1] > 8 * gaps[2]
+
+
+def test_the_spread_of_trials_is_binomial():
+    trials = simulate_trials(programme()._model, 0, patients=70, trials=1500)
+    p = 1 - 0.98**36
+    assert trials["recurrences"].std() == pytest.approx(math.sqrt(p * (1 - p) / 70), rel=0.08)
+
+
+def test_trials_repeat_with_their_seed_and_each_label_has_its_own_patients():
+    built = programme()._model
+    first, again, other = (simulate_trials(built, 0, patients=50, trials=20, label=x) for x in "aab")
+    assert np.array_equal(first["latency"], again["latency"])
+    assert not np.array_equal(first["latency"], other["latency"])
