@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -13,8 +14,8 @@ from heconomics.report.document import Bullets, Document, Kind, Paragraph, Table
 from heconomics.sheets.xlsx_files import HEADER_STYLE, fit_row, fit_to_page, new_workbook
 
 _SUMMARY, _FIGURES = "Summary", "Figures"
-_SUMMARY_WIDTH = 110
-_ROW_POINTS = 15
+_SUMMARY_WIDTH = 90
+_FONT_POINTS, _ROW_POINTS = 11, 15
 # Gives the workbook's one format for some properties.
 Style = Callable[..., Any]
 
@@ -62,7 +63,9 @@ def _summary(sheet: Any, style: Style, document: Document, tables: list[str]) ->
     lines += [("", {}), ("Tables", heading)]
     for row, (text, properties) in enumerate(lines):
         sheet.write_string(row, 0, text, style(text_wrap=True, **properties))
-        fit_row(sheet, row, [(text, _SUMMARY_WIDTH)])
+        scale = properties.get("font_size", _FONT_POINTS) / _FONT_POINTS
+        count = sum(len(textwrap.wrap(line, int(_SUMMARY_WIDTH / scale**2))) for line in text.splitlines())
+        sheet.set_row(row, min(409, max(count, 1) * scale * _ROW_POINTS + 6))
     for row, name in enumerate(tables, start=len(lines)):
         sheet.write_url(row, 0, f"internal:'{name}'!A1", string=name)
 
@@ -79,11 +82,14 @@ def _number_format(value: float, kind: Kind, terms: Terms) -> str:
 def _table(sheet: Any, style: Style, table: Table, document: Document) -> None:
     widths, terms = [], document.terms
     for column, (header, kind) in enumerate(zip(table.headers, table.kinds, strict=True)):
-        align = "left" if kind == "text" else "right"
-        sheet.write_string(1, column, header, style(**{**HEADER_STYLE, "align": align}))
+        # An indent keeps a text clear of the number on its left.
+        align: dict[str, Any] = (
+            {"align": "left", "indent": int(column > 0)} if kind == "text" else {"align": "right"}
+        )
+        sheet.write_string(1, column, header, style(**{**HEADER_STYLE, **align}))
         for n, values in enumerate(table.rows):
             look, value = (
-                {"align": align} | ({"bg_color": "#FDF3D8"} if n in table.marked else {}),
+                align | ({"bg_color": "#FDF3D8"} if n in table.marked else {}),
                 values[column],
             )
             if kind != "text" and is_number(value):

@@ -9,6 +9,7 @@ from heconomics.engines import evaluate, ledger
 from heconomics.model.distributions import Gamma
 from heconomics.report.content import describe
 from tests.models import CASES, choice, model
+from tests.programmes import programme
 
 STATES = (
     "state|utility|cost: care|entry cost: surgery|entry QALYs|dead\nA|0.8|c|50|-0.1\nB|0.5|30\nD|||9||yes"
@@ -72,6 +73,29 @@ def test_on_a_plain_tree_the_checks_of_time_do_not_apply():
     assert set(results[["Membership sums to 1", "The dead stay dead", "Few outlive the horizon"]]) == {
         "not applicable"
     }
+
+
+def test_a_surveillance_model_is_checked_through_its_own_sheets():
+    built = programme(
+        {"discount costs": "3%", "discount effects": "2%", "draws": 2},
+        hidden="state|disease|utility|annual cost|on diagnosis|at end\n"
+        "Free||0.9|5||Well\nIll|yes|0.7|9|Treated|Treated",
+        history="from|to|probability|cost|QALYs\nFree|Ill|0.02|3|-0.1\nIll|Dead|0.05",
+        tests="test|state|result|probability|cost|QALYs\nScan|Ill|positive|0.8|100|-0.01",
+        work_up="step|test|result|next|cost|QALYs\nScan|Scan|positive|diagnose|70|-0.02",
+    )
+    assert set(checks(built)["result"][:6]) == {"passed"}
+
+
+def test_partitioned_survival_is_checked():
+    curves = (
+        "curve|distribution|time unit\npfs|exponential(rate=0.9)|years\nos|weibull(shape=2, scale=4)|years"
+    )
+    partitions = "partition|state|curve\nP|A|pfs\nP|B|os\nP|D"
+    built = sick(
+        strategies="strategy|start\nOnly|P", transitions="from|to", curves=curves, partitions=partitions
+    )
+    assert not_passed(built) == {}
 
 
 def test_those_whose_path_ends_in_the_tree_are_not_missed():

@@ -47,6 +47,11 @@ def test_a_lead_within_the_monte_carlo_error_is_not_called_the_best_choice(gain,
     assert ("within simulation noise" in lead, "best choice" in lead) == (is_close, not is_close)
 
 
+def test_on_a_long_frontier_the_best_is_set_against_its_neighbour():
+    why = said(points(*((n**2, n) for n in range(9)), settings={"wtp": 10, "draws": 2}))["Why"]
+    assert why.endswith("Against S5, its cheaper neighbour there, S6 has an ICER of 9.")
+
+
 def test_with_many_strategies_page_one_shows_the_comparator_and_the_best():
     found = tables(points(*((n, n) for n in range(12))))
     assert [row[0] for row in found["Headline"].rows] == ["S1", "S8", "S9", "S10", "S11", "S12"]
@@ -80,10 +85,14 @@ def test_inputs_that_are_assumed_replaced_or_without_a_source_are_marked():
     assert tables(choice("c + d + e", parameters=rows).set(e=2))["Inputs"].marked == {1, 2, 4}
 
 
+def test_the_appendix_gives_the_structure_as_it_was_entered():
+    tree = tables(choice("2 * c", "1", DRAWN))["Sheet Tree"]
+    assert (tree.headers, tree.rows[1]) == (("node", "cost", "QALYs"), ("Something", "2 * c", "1"))
+
+
 def test_the_hash_follows_the_models_cells_and_not_its_file():
     book = open_book("lymphoma")
     assert model_hash(open_book(PROJECT / "inputs" / "lymphoma.xlsx")) == model_hash(book)
-    assert model_hash(book.with_sheet(Sheet.of("My sums", [[1.0]]))) == model_hash(book)
     life = book.sheet("Table life")
     edited = Sheet.of(life.name, [*life.rows[:-1], (life.rows[-1][0], 0.999)])
     assert model_hash(book.with_sheet(edited)) != model_hash(book)

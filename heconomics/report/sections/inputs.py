@@ -69,9 +69,8 @@ def _parameters(model: Model) -> Table:
             parameter.distribution or ("derived" if _is_derived(model, parameter) else "fixed")
         )
         source = source_of(model, parameter)
-        rows.append(
-            (parameter.label, value, *(parameter.one_way_range or (None, None)), distribution, source)
-        )
+        label = parameter.label + (f" ({parameter.name})" if parameter.label != parameter.name else "")
+        rows.append((label, value, *(parameter.one_way_range or (None, None)), distribution, source))
         if _is_assumed(source) or source in (NO_SOURCE, _REPLACED):
             marked.add(n)
     return Table(

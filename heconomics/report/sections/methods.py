@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from heconomics.analysis.run import Analyses
 from heconomics.model.model import Model
+from heconomics.model.programme import WATCHED
 from heconomics.report import wording
 from heconomics.report.conclusion import deciding_sample
 from heconomics.report.document import Block, Paragraph
 from heconomics.report.sections.author import METHODS, author_text
 from heconomics.report.sections.description import settings_table
 from heconomics.report.wording import counted
+from heconomics.sheets.grid import key_of
 
 _COUNTING = {
     "half-cycle": "A cycle's costs and effects are counted on the mean of the membership at its start and "
@@ -46,13 +48,36 @@ def _calculation(model: Model) -> str:
             "and are taken as they were entered, with no further discounting."
         )
     kind = "Markov cohort model" if settings.engine == "cohort" else "patient-level simulation"
-    has_tree = any(strategy.start in structure.nodes for strategy in structure.strategies)
-    return (
-        f"{'A decision tree leads into' if has_tree else 'The model is'} a {kind} of "
-        f"{counted(len(structure.states), 'state')}, which runs for {counted(settings.cycles, 'cycle')} of "
-        f"{settings.cycle_length}. {_COUNTING[settings.counting]} One-off amounts are charged in full, and "
-        "discounted to the time at which they fall."
+    partitioned = {key for partition in structure.partitions for key in partition.states}
+    if partitioned >= structure.states.keys():
+        kind = "partitioned survival model" if settings.engine == "cohort" else kind
+    # A partition's name stands for a node, which is no tree of the author's.
+    nodes = structure.nodes.keys() - {key_of(partition.name) for partition in structure.partitions}
+    opening = (
+        "A decision tree leads into"
+        if any(s.start in nodes for s in structure.strategies)
+        else "The model is"
     )
+    states = counted(len(structure.states.keys() - {WATCHED}), "state")
+    sentences = [
+        f"{'The living go on to' if structure.programme else opening} a {kind} of {states}. The horizon is "
+        f"{counted(settings.cycles, 'cycle')} of {settings.cycle_length}.",
+        _COUNTING[settings.counting],
+        "One-off amounts are charged in full, and discounted to the time at which they fall.",
+    ]
+    if programme := structure.programme:
+        sentences.insert(
+            0,
+            f"Patients on a test schedule move between {counted(len(programme.states), 'hidden state')} in "
+            f"steps of {settings.surveillance_step}, until they are diagnosed, die, or surveillance ends at "
+            f"{settings.surveillance_ends}.",
+        )
+    if partitioned:
+        sentences.append(
+            "In a partition, a state's membership is the gap between two survival curves. A curve that would "
+            "rise above the next is capped there, with a warning."
+        )
+    return " ".join(sentences)
 
 
 def _decision_rule(analyses: Analyses) -> str:

@@ -5,10 +5,9 @@ import json
 from collections.abc import Iterator
 from importlib.metadata import version
 
-from heconomics.model.layouts import LAYOUTS
 from heconomics.model.model import Model
-from heconomics.model.tables import table_name
 from heconomics.report.document import Block, Table
+from heconomics.report.guide import without_guide
 from heconomics.sheets.grid import Book, Content, key_of, text_of
 
 
@@ -25,12 +24,11 @@ def record_section(model: Model, command: str) -> Iterator[Block]:
 
 
 def model_hash(book: Book) -> str:
-    """The same for a workbook and for its CSV folder. The user's own sheets are left out."""
-    ours = set(map(key_of, LAYOUTS))
+    """The same for a workbook and for its CSV folder. Any sheet may feed the model, so all of them count."""
     cells = {
         key_of(sheet.name): [[_plain(value) for value in row] for row in sheet.rows]
-        for sheet in book.sheets
-        if key_of(sheet.name) in ours or table_name(sheet.name)
+        for sheet in without_guide(book).sheets
+        if sheet.rows
     }
     return hashlib.sha256(json.dumps(cells, sort_keys=True).encode()).hexdigest()
 

@@ -33,7 +33,7 @@ function startSlider(box) {
 function numberIn(cell) {
   if ("value" in cell.dataset) return Number(cell.dataset.value);
   const parts = /^(−?)[^\d−]{0,4}([\d,.]+)%?$/.exec(cell.textContent);
-  if (!parts || cell.className === "text") return NaN;
+  if (!parts || cell.classList.contains("text")) return NaN;
   return (parts[1] ? -1 : 1) * Number(parts[2].replaceAll(",", ""));
 }
 
