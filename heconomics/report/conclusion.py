@@ -162,7 +162,15 @@ def _frontier(table: pd.DataFrame, terms: Terms) -> list[str]:
         r["strategy"] + (f" (ICER {money(r['icer'], terms)})" if pd.notna(r["icer"]) else "") for r in rows
     ]
     if len(steps) > 2 * _MOST_NAMED:
-        return [f"{len(steps)} of the {len(table)} strategies are on the frontier."]
+        return [
+            f"The frontier holds {len(steps)} of the {len(table)} strategies.",
+            *(
+                f"Against {r['icer_against']}, its cheaper neighbour there, {r['strategy']} has an ICER of "
+                f"{money(r['icer'], terms)}."
+                for r in rows
+                if r["preferred"] and pd.notna(r["icer"])
+            ),
+        ]
     return [f"From the cheapest up, the frontier is {listed(steps)}."]
 
 

@@ -6,6 +6,7 @@ from heconomics.report.sections.author import BACKGROUND, DISCUSSION, author_tex
 from heconomics.report.sections.budget import budget_section
 from heconomics.report.sections.cheers import cheers_section
 from heconomics.report.sections.description import structure_section
+from heconomics.report.sections.entered import entered_section
 from heconomics.report.sections.information import information_section
 from heconomics.report.sections.inputs import inputs_section
 from heconomics.report.sections.methods import methods_section
@@ -42,4 +43,5 @@ def describe(analyses: Analyses, command: str = "") -> Document:
     sections = [section for section in every if section.blocks]
     checklist = cheers_section(analyses, [section.heading for section in sections])
     sections.append(Section("Appendix: CHEERS 2022", tuple(checklist)))
+    sections.append(Section("Appendix: the model as entered", tuple(entered_section(model))))
     return Document(model.settings.title, analyses.base.terms, tuple(sections), subtitle(model))
