@@ -1,0 +1,79 @@
+"""Adding up what the patients of a block earn under one strategy."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from heconomics.engines.checker import product
+from heconomics.engines.counting import discount_factors
+from heconomics.engines.microsimulation.blocks import Block
+from heconomics.engines.microsimulation.groups import LANE, PLACE, Groups
+from heconomics.engines.outcomes import OUTCOMES, Detail, items_of
+from heconomics.engines.tree import Charge
+from heconomics.model.arrays import Array, Indices, Value
+
+
+class Accounts:
+    """Each patient's totals and, if asked, their detail: summed over each lane, which is its last axis."""
+
+    def __init__(self, block: Block, *, detail: bool) -> None:
+        settings, structure = block.model.settings, block.model.structure
+        self.items = {item: number for number, item in enumerate(items_of(structure))}
+        self.outcomes = [OUTCOMES.index(item.outcome) for item in self.items]
+        # [item, boundary]
+        self.discounts = np.array([discount_factors(settings, item.outcome) for item in self.items])
+        # [outcome, patient]
+        self.totals = np.zeros((len(OUTCOMES), block.batch.size * len(block.patients)))
+        self.lanes, self.states = block.batch.size * len(block.segments), len(structure.states)
+        self.detail = None
+        if detail:
+            self.detail = Detail(
+                by_cycle=np.zeros((2, len(self.items), settings.cycles + 1, self.lanes)),
+                by_state=np.zeros((2, len(self.items), self.states + 1, self.lanes)),
+                trace=np.zeros((settings.cycles + 1, self.states, self.lanes)),
+                entries=np.zeros((self.states, self.lanes)),
+            )
+
+    def blank(self, groups: int) -> Array:
+        """Amounts for each patient of some groups, undiscounted, as [item, group]."""
+        return np.zeros((len(self.items), groups))
+
+    def note(self, amounts: Array, groups: Value, found: Iterable[Charge], weight: float = 1) -> None:
+        for charge in found:
+            amounts[self.items[charge.item], groups] += weight * product(charge.factors)
+
+    def pay(
+        self, table: Groups, groups: Value, amounts: Array, *, under: int, cycle: int, boundary: int
+    ) -> None:
+        """Pay some groups their amounts at a boundary. `under` is the fact that names the state to report."""
+        discounts = self.discounts[:, boundary]
+        for outcome, amount, discount in zip(self.outcomes, amounts, discounts, strict=True):
+            table.earned[outcome, groups] += discount * amount
+        if self.detail:
+            cells = self._cells(table, groups, under)
+            sums = np.array([self._sums(cells, amount) for amount in amounts * table.sizes[groups]])
+            for kind, earned in enumerate((discounts[:, None, None] * sums, sums)):
+                self.detail.by_state[kind] += earned
+                # Added up state by state: `sum` would take another order where there is just one lane.
+                self.detail.by_cycle[kind, :, cycle] += earned.cumsum(axis=1)[:, -1]
+
+    def count_entries(self, table: Groups, groups: Indices) -> None:
+        if self.detail:
+            self.detail.entries[:] += self._sums(self._cells(table, groups, PLACE), table.sizes[groups])[:-1]
+
+    def close_cycle(self, table: Groups, earned: Array, boundary: int) -> None:
+        """Hand each patient what their group has earned, as [outcome, group]."""
+        for total, amounts in zip(self.totals, earned, strict=True):
+            total += amounts.take(table.of)
+        if self.detail:
+            self.detail.trace[boundary] = self._sums(self._cells(table, slice(None), PLACE), table.sizes)[:-1]
+
+    def _cells(self, table: Groups, groups: Value, fact: int) -> Indices:
+        places = np.minimum(table.facts[fact, groups], self.states).astype(np.intp)
+        cells: Indices = places * self.lanes + table.facts[LANE, groups]
+        return cells
+
+    def _sums(self, cells: Indices, values: Value) -> Array:
+        """[state or none, lane]"""
+        sums: Value = np.bincount(cells, values, minlength=(self.states + 1) * self.lanes)
+        return np.reshape(sums, (-1, self.lanes))

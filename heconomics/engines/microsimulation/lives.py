@@ -1,0 +1,72 @@
+"""The base case's patients, one by one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heconomics.engines.microsimulation.blocks import Block, blocks_of
+from heconomics.engines.microsimulation.groups import PLACE
+from heconomics.engines.microsimulation.routes import Routes
+from heconomics.engines.microsimulation.walk import Walk
+from heconomics.engines.outcomes import OUTCOMES
+from heconomics.engines.work import carry_out
+from heconomics.model.arrays import Array, Value
+from heconomics.model.batch import Batch
+from heconomics.model.model import Model
+
+# The patients of each subgroup whose whole history is kept.
+HISTORIES = 100
+NEVER = np.iinfo(np.int16).max
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """The patients of one subgroup, on the last axis of each array."""
+
+    # [strategy, outcome, patient]
+    totals: Array
+    # [strategy, state, patient]: the boundary at which the state is first reached, or NEVER.
+    reached: NDArray[np.int16]
+    # For the first few: [strategy, boundary, patient], where the number after the last state's is none; and
+    # [strategy, boundary, outcome, patient], the totals so far.
+    states: NDArray[np.int16]
+    so_far: Array
+    traits: dict[str, Value]
+
+
+def follow_patients(model: Model) -> list[Lives]:
+    """By subgroup. They are the very patients of the base case, which is left to find the faults."""
+    blocks = blocks_of(model, Batch(), detail=False)
+    parts: list[list[Lives]] = [[] for _ in model.structure.subgroups]
+    for block, lives in zip(blocks, carry_out(_follow, blocks), strict=True):
+        parts[block.subgroup].append(lives)
+    return [
+        replace(
+            own[0],
+            totals=np.concatenate([part.totals for part in own], axis=-1),
+            reached=np.concatenate([part.reached for part in own], axis=-1),
+            traits={key: np.concatenate([part.traits[key] for part in own]) for key in own[0].traits},
+        )
+        for own in parts
+    ]
+
+
+def _follow(block: Block) -> Lives:
+    block, routes = replace(block), Routes(block.model)
+    strategies, boundaries = block.model.structure.strategies, block.model.settings.cycles + 1
+    patients, few = len(block.patients), min(len(block.patients), HISTORIES)
+    totals = np.empty((len(strategies), len(OUTCOMES), patients))
+    reached = np.full((len(strategies), routes.nowhere + 1, patients), NEVER, np.int16)
+    states = np.empty((len(strategies), boundaries, few), np.int16)
+    so_far = np.empty((len(strategies), boundaries, len(OUTCOMES), few))
+    for n, strategy in enumerate(strategies):
+        walk, before = Walk(block, routes, strategy, detail=False), np.full(patients, -1, np.int16)
+        for boundary in walk.boundaries():
+            places = np.minimum(walk.table.facts[PLACE], routes.nowhere).take(walk.table.of)
+            moved = np.flatnonzero(places != before)
+            reached[n, places[moved], moved] = np.minimum(reached[n, places[moved], moved], boundary)
+            states[n, boundary], so_far[n, boundary] = places[:few], walk.accounts.totals[:, :few]
+            before = places
+        totals[n] = walk.accounts.totals
+    return Lives(totals, reached[:, :-1], states, so_far, block.traits[0])

@@ -1,0 +1,98 @@
+"""The patient-level engine: blocks out to the workers, and their sums back into outcomes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import partial, reduce
+
+import numpy as np
+
+from heconomics.engines.microsimulation.blocks import Block, blocks_of
+from heconomics.engines.microsimulation.routes import Routes
+from heconomics.engines.microsimulation.walk import Walk
+from heconomics.engines.noise import Tally, measure_names, tally_measures
+from heconomics.engines.outcomes import OUTCOMES, Detail, Fault, Outcomes, merged
+from heconomics.engines.population import subgroup_shares
+from heconomics.engines.work import carry_out
+from heconomics.model.arrays import Array
+from heconomics.model.batch import Batch
+from heconomics.model.model import Model
+from heconomics.sheets.problems import distinct
+
+
+@dataclass(frozen=True, eq=False)
+class _Sums:
+    """What some patients come to, in each of some members of the batch."""
+
+    tally: Tally
+    # The arrays of Detail, summed over the patients, each as [strategy, ..., batch].
+    detail: list[Array]
+
+    def then(self, later: "_Sums") -> "_Sums":
+        return _Sums(self.tally.then(later.tally), list(map(np.add, self.detail, later.detail)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Done:
+    segments: list[_Sums]
+    faults: tuple[Fault, ...]
+    warnings: tuple[str, ...]
+
+
+def run_microsimulation(model: Model, batch: Batch, *, detail: bool) -> Outcomes:
+    blocks, all_pairs = blocks_of(model, batch, detail=detail), detail and batch.size == 1
+    shares, faults = subgroup_shares(model, batch)
+    warnings: list[str] = []
+    sums: list[list[_Sums]] = [[] for _ in model.structure.subgroups]
+    results = carry_out(partial(_run_block, detail=detail, all_pairs=all_pairs), blocks)
+    for block, done in zip(blocks, results, strict=True):
+        own = sums[block.subgroup]
+        earlier = [own.pop()] if block.patients.start else []
+        own.append(reduce(_Sums.then, [*earlier, *done.segments]))
+        faults, warnings = list(merged([*faults, *done.faults])), [*distinct([*warnings, *done.warnings])]
+
+    def joined(part: Callable[[_Sums], Array], axis: int) -> Array:
+        """With the subgroups on a new axis."""
+        return np.stack([np.concatenate([part(each) for each in own], axis=-1) for own in sums], axis=axis)
+
+    names, twins = measure_names(model, all_pairs=all_pairs), bool(model.structure.subgroups[0].listed)
+    parts = [
+        joined(lambda each, n=n: each.detail[n] / each.tally.patients, 1)  # type: ignore[misc]
+        for n in range(len(fields(Detail)) if detail else 0)
+    ]
+    return Outcomes(
+        dict(zip(OUTCOMES, joined(lambda each: each.tally.mean[: len(OUTCOMES)], 2), strict=True)),
+        shares,
+        Detail(*parts) if detail else None,
+        tuple(faults),
+        tuple(warnings),
+        errors=dict(zip(names, joined(lambda each: each.tally.standard_error(twins=twins), 2), strict=True)),
+        half_gaps=joined(lambda each: each.tally.half_gap[names.index("nmb")], 1),
+    )
+
+
+def _run_block(block: Block, *, detail: bool, all_pairs: bool) -> _Done:
+    # A copy, so that the patients' arrays do not outlive the task in the caller's list of blocks.
+    block, model = replace(block), block.model
+    routes, strategies = Routes(model), model.structure.strategies
+    totals = np.empty((len(OUTCOMES), len(strategies), *block.shape))
+    faults, details = list(block.traits[1]), []
+    warnings: list[str] = []
+    for n, strategy in enumerate(strategies):
+        walk = Walk(block, routes, strategy, detail=detail)
+        for _ in walk.boundaries():
+            pass
+        totals[:, n] = walk.accounts.totals.reshape(-1, *block.shape)
+        faults += walk.faults if not block.traits[1] else ()
+        warnings += walk.warnings
+        details.append(walk.accounts.detail)
+    parts = [
+        np.array([getattr(d, part.name) for d in details]) for part in (fields(Detail) if detail else ())
+    ]
+    segments = [
+        _Sums(
+            tally_measures(model, totals[..., patients], all_pairs=all_pairs),
+            [part[..., n :: len(block.segments)] for part in parts],
+        )
+        for n, patients in enumerate(block.segments)
+    ]
+    return _Done(segments, merged(faults), distinct(warnings))

@@ -1,0 +1,104 @@
+"""Reading patients who differ: distributions in the cells of Population, or a list of patients."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from heconomics.model.formulas.parse import parse_call
+from heconomics.model.formulas.syntax import Formula, Number, Text
+from heconomics.model.layouts import LAYOUTS
+from heconomics.model.names import Names
+from heconomics.model.structure import Structure, Subgroup
+from heconomics.model.traits import FAMILIES, LIMITED, Drawn, Listed, Trait
+from heconomics.sheets.grid import Cell, Sheet
+from heconomics.sheets.problems import ModelError
+from heconomics.sheets.records import Layout, Record, by_name, header_row
+
+PATIENT_LIST = replace(LAYOUTS["Population"], columns=("patient",))
+_SYNONYMS = {"shape1": "alpha", "shape2": "beta", "min": "low", "max": "high"}
+
+
+def population_layout(sheet: Sheet | None) -> Layout:
+    """Population lists patients if it has the column `patient` in place of `subgroup`."""
+    top = header_row(sheet, "patient") if sheet else 0
+    headers = {cell.key for cell in sheet.filled_cells(top)} if sheet and top else set()
+    return PATIENT_LIST if "patient" in headers and "subgroup" not in headers else LAYOUTS["Population"]
+
+
+def with_traits(structure: Structure, records: list[Record], names: Names) -> Structure:
+    """A list of patients is one subgroup, whose `variables` are those of its first row."""
+    if not records:
+        return structure
+    if population_layout(records[0].sheet) is PATIENT_LIST:
+        return replace(structure, subgroups=(_listed(structure.subgroups[0], records, names),))
+    subgroups = (
+        replace(subgroup, traits=_drawn(subgroup, structure, names)) for subgroup in structure.subgroups
+    )
+    return replace(structure, subgroups=tuple(subgroups))
+
+
+def _listed(everyone: Subgroup, records: list[Record], names: Names) -> Subgroup:
+    by_name(records, "patient", names.problems)
+    headers = records[0].own_columns(PATIENT_LIST)
+    if "share" in headers:
+        names.problems.error(
+            headers["share"], 'listed patients all count the same. Delete this column, or use "subgroup".'
+        )
+    variables = names.variables(list(headers), 0)
+    traits: dict[str, Trait] = {}
+    for key in variables:
+        with names.problems.collecting():
+            traits[key] = Listed(headers[key], _column(names.defined[key]))
+    patients = tuple(record["patient"].text for record in records)
+    return replace(everyone, variables=variables, traits=traits, listed=patients)
+
+
+def _column(formulas: list[Formula]) -> object:
+    numbers = [formula.node.value for formula in formulas if isinstance(formula.node, Number)]
+    words = [formula.node.key for formula in formulas if isinstance(formula.node, Text)]
+    kind, values = (Text, words) if len(words) > len(numbers) else (Number, numbers)
+    for formula in formulas:
+        # A cell that has no value has been reported already.
+        if not isinstance(formula.node, kind) and not (numbers and np.isnan(numbers).any()):
+            raise formula.cell.error(
+                f'"{formula.cell.text}" is not {"a word" if kind is Text else "a number"}. In a list of '
+                "patients a column holds numbers alone or words alone, and a word cannot be one of the "
+                "model's names. Put a formula on Parameters."
+            )
+    return np.array(values)
+
+
+def _drawn(subgroup: Subgroup, structure: Structure, names: Names) -> dict[str, Trait]:
+    cells = {key: formula.cell for key, formula in subgroup.variables.items() if names.is_drawn(formula.cell)}
+    by_strategy = structure.strategies[0].variables if structure.strategies else {}
+    traits: dict[str, Trait] = {}
+    for position, (key, cell) in enumerate(cells.items()):
+        with names.problems.collecting():
+            traits[key] = drawn = _read_distribution(cell, names)
+            needs = names.definitions.needed_by(n for f in drawn.arguments.values() for n in f.names)
+            if late := needs & {"cycle", "state_cycle", *names.memory, *by_strategy, *list(cells)[position:]}:
+                raise cell.error(
+                    f"this is drawn once, before any strategy starts, so it cannot depend on "
+                    f'"{names.spelling[min(late)]}". Use parameters, and the columns to its left.'
+                )
+    return traits
+
+
+def _read_distribution(cell: Cell, names: Names) -> Drawn:
+    try:
+        family, given = parse_call(cell)
+    except ModelError as error:
+        raise ModelError(f"{error} A distribution stands alone in its cell.") from None
+    required, positional, _ = FAMILIES[family]
+    usage = f"{family}({', '.join(f'{name}=...' for name in required)})"
+    if family == "gamma" and any(keyword == "rate" for keyword, _ in given):
+        required = ("shape", "rate")
+    allowed = (*required, "low", "high") if family in LIMITED else required
+    if not positional and not all(keyword for keyword, _ in given):
+        raise cell.error(f'programs differ on what the numbers in "{cell.text}" are. Name them: {usage}.')
+    keywords = [_SYNONYMS.get(word, word) or name for (word, _), name in zip(given, allowed, strict=False)]
+    if len(set(keywords)) < len(given) or not set(required) <= set(keywords) <= set(allowed):
+        limits = ", with low=... and high=... if it has limits" if family in LIMITED else ""
+        raise cell.error(f'"{cell.text}" has the wrong arguments. Write {usage}{limits}.')
+    arguments = {name: names.formula(cell, node) for name, (_, node) in zip(keywords, given, strict=True)}
+    return Drawn(cell, family, arguments)

@@ -1,0 +1,92 @@
+"""Noise in increments, sweeps and the two-level PSA, and what the report says of it."""
+
+import json
+import math
+import re
+
+import pandas as pd
+import pytest
+
+import heconomics as he
+from tests.models import CASES, command, model, refusal, result
+
+
+def gamble(chance="0.5", parameters="name|value", strategies="", sure="500", **settings):
+    """ "Old" costs 500 for certain. "New" costs 1,000 or nothing: a standard deviation of about 500."""
+    return model(
+        {"engine": "microsimulation"} | settings,
+        parameters=parameters,
+        strategies=f"strategy|start\n{strategies}Old|Sure\nNew|Risk",
+        tree=f"node|branch|probability|cost\nSure|||{sure}\nRisk|a|{chance}|1000\nRisk|b|rest|0\nDear|||9000",
+    )
+
+
+def test_an_increment_within_noise_earns_a_warning_with_the_patients_that_would_settle_it():
+    base = he.base_case(gamble(patients=400))
+    row = base.table.iloc[1]
+    assert row["incremental_cost_se"] == pytest.approx(500 / 20, rel=0.02)
+    assert [w.split(" between")[0].split(" in ")[1] for w in base.warnings] == ["cost", "net benefit"]
+    needed = int(re.search(r"about ([\d,]+) patients", base.warnings[0])[1].replace(",", ""))
+    assert needed == pytest.approx((2.8 * 500 / row["incremental_cost"]) ** 2, rel=0.12)
+    assert he.base_case(gamble("0.3", patients=400)).warnings == ()
+
+
+def test_a_doubtful_lead_is_noticed_when_neither_rival_is_the_comparator():
+    (warning,) = he.base_case(gamble(strategies="Costly|Dear\n", patients=400)).warnings
+    assert re.search("between (Old and New|New and Old) is within simulation noise", warning)
+
+
+def test_every_point_of_a_sweep_sees_the_patients_of_the_base_case():
+    built = gamble("p", "name|value|low|high\np|0.5|0.4|0.6", patients=300)
+    line = he.one_way(built, "p", outcome="cost").table.query("strategy == 'New'")
+    assert line["cost"].is_monotonic_increasing
+    assert list(line["cost"][::10]) == [result(built.set(p=p), "cost") for p in line["p"][::10]]
+
+
+def test_a_sweep_with_fewer_patients_stays_centred_on_the_base_case():
+    built = gamble("p", "name|value|low|high\np|0.5|0.4|0.6", patients=40_000, patients_per_point=2000)
+    bar = he.tornado(built, outcome="cost").table.iloc[1]
+    assert bar["cost_base"] == result(built, "cost")
+    assert [bar["cost_low"], bar["cost_high"]] == pytest.approx([400, 600], abs=4 * 7.2)
+
+
+def test_a_two_level_psa_splits_the_variance_and_says_when_noise_inflates_the_evpi():
+    built = gamble(parameters="name|value|SD|distribution\nc|500|50|normal", sure="c", draws=2000)
+    noisy, clean = (he.psa(built.set(patients_per_draw=patients)) for patients in (100, 2500))
+    # The parameter adds a variance of 50², and the patients 500² / n.
+    assert noisy.table["inmb_noise_share"][1] == pytest.approx(0.5, abs=0.06)
+    assert clean.table["inmb_noise_share"][1] == pytest.approx(100 / 2600, rel=0.13)
+    assert noisy.evpi(0).table["evpi"][0] == pytest.approx(math.sqrt(5000 / 2 / math.pi), rel=0.12)
+    # Half the patients would make it greater in the ratio of the standard deviations.
+    share = int(re.search(r"inflates the EVPI.* (\d+)%", noisy.warnings[0])[1])
+    assert share == pytest.approx(100 * (math.sqrt(7500 / 5000) - 1), abs=5)
+    assert clean.warnings == ()
+
+
+def test_each_draw_has_patients_of_its_own_and_more_draws_leave_the_first_as_they_were():
+    few, more = (he.psa(gamble(patients=1000), draws=draws).draws() for draws in (20, 50))
+    assert few.equals(more[:40])
+    assert few.query("strategy == 'New'")["cost"].nunique() > 10
+
+
+def test_an_impossible_draw_is_counted_and_named_as_for_a_cohort():
+    built = gamble("p", "name|value|SD|distribution\np|0.8|0.1|normal", patients=50, draws=300)
+    assert refusal(lambda: he.psa(built)) == refusal(lambda: he.psa(built.set(engine="cohort")))
+
+
+def test_a_run_reports_its_errors_its_effort_and_its_patients(tmp_path):
+    options = ["--engine", "microsimulation", "--patients", 300, "--draws", 20, "--patient-output"]
+    outcome = command("run", CASES / "hiv", "-o", tmp_path, *options, "--format", "html")
+    assert outcome.exit_code == 0
+    results, page = (
+        json.loads((tmp_path / "results.json").read_text()),
+        (tmp_path / "report.html").read_text("utf-8"),
+    )
+    assert [results["simulation"][f"patients{per}"] for per in ("", "_per_point", "_per_draw")] == [300] * 3
+    patients = pd.read_csv(tmp_path / "tables" / "patients.csv").groupby("strategy", sort=False)
+    for outcome in ("cost", "qalys"):
+        assert [row[f"{outcome}_se"] for row in results["base"]] == pytest.approx(
+            list(patients[outcome].sem())
+        )
+    for words in ("With 300 simulated patients", "300 patients a draw", "Kaplan-Meier", "over the cohort"):
+        assert words in page
