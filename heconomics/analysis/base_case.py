@@ -6,17 +6,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from heconomics.analysis.patient_noise import error_columns, noise_warnings
 from heconomics.analysis.ranking import ranked_table
 from heconomics.analysis.tables import long_table
 from heconomics.analysis.terms import Terms
 from heconomics.engines.checker import Checker
 from heconomics.engines.evaluate import evaluate
+from heconomics.engines.microsimulation.blocks import at_the_start
 from heconomics.engines.outcomes import OUTCOMES, Detail, Outcomes, items_of
 from heconomics.engines.population import subgroup_shares
 from heconomics.engines.tree import branch_chances
 from heconomics.model.arrays import Array
 from heconomics.model.batch import Batch
-from heconomics.model.model import FIRST_CYCLE, Model
+from heconomics.model.model import Model
 
 TREE = "(strategy tree)"
 
@@ -30,13 +32,18 @@ class BaseCase:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.outcomes.warnings
+        return (*self.outcomes.warnings, *self.noise_warnings)
+
+    @cached_property
+    def noise_warnings(self) -> tuple[str, ...]:
+        return tuple(noise_warnings(self.model, self.outcomes))
 
     @cached_property
     def table(self) -> pd.DataFrame:
         table = ranked_table(self.terms, *(self.outcomes[name][:, 0] for name in OUTCOMES))
         totals = self._by_outcome(self._pooled(self.detail.by_state).sum(axis=-1))
-        return table.assign(**{name: totals[name] for name in totals if name.startswith("undiscounted")})
+        plain = {name: totals[name] for name in totals if name.startswith("undiscounted")}
+        return table.assign(**plain, **error_columns(self.outcomes))
 
     def by_state(self) -> pd.DataFrame:
         columns = self._by_outcome(self._pooled(self.detail.by_state))
@@ -64,7 +71,8 @@ class BaseCase:
             table.insert(0, "subgroup", subgroup.name)
             table.insert(1, "share", self.outcomes.shares[n, 0])
             totals = self._by_outcome(self.detail.by_state[:, n, ..., 0].sum(axis=-1))
-            tables.append(table.assign(**{k: totals[k] for k in totals if k.startswith("undiscounted")}))
+            plain = {name: totals[name] for name in totals if name.startswith("undiscounted")}
+            tables.append(table.assign(**plain, **error_columns(self.outcomes, n)))
         return pd.concat(tables, ignore_index=True)
 
     def trace(self) -> pd.DataFrame:
@@ -105,9 +113,13 @@ def branch_probabilities(model: Model, strategy: int) -> dict[str, list[float]]:
     """For each node that a strategy starts through, the chance of its branches, averaged over subgroups."""
     structure = model.structure
     own, weights = structure.strategies[strategy], subgroup_shares(model, Batch())[0][:, 0]
-    scopes = [model.scope(own, subgroup, FIRST_CYCLE) for subgroup in structure.subgroups]
+    scopes = [
+        model.scope(own, subgroup, at_the_start(model, n)) for n, subgroup in enumerate(structure.subgroups)
+    ]
     return {
-        key: (weights @ np.array([branch_chances(node, scope, (), Checker()) for scope in scopes])).tolist()
+        key: (
+            weights @ [[np.mean(c) for c in branch_chances(node, s, (), Checker())] for s in scopes]
+        ).tolist()
         for key, node in structure.nodes_from(own.start).items()
     }
 

@@ -1,6 +1,7 @@
 """Finding the problems that show only when a model is run."""
 
 from heconomics.analysis.budget import budget_impact, plan_of
+from heconomics.analysis.effort import quick_patients, with_patients
 from heconomics.analysis.predictions import settings_of
 from heconomics.analysis.scenarios import scenarios
 from heconomics.engines.evaluate import evaluate
@@ -15,6 +16,8 @@ _QUICK = 30_000_000
 
 def draws_to_check(model: Model) -> int:
     structure = model.structure
+    if model.settings.is_simulated:
+        return min(model.settings.draws, 100)
     each = (
         len(structure.states) * model.settings.cycles * len(structure.strategies) * len(structure.subgroups)
     )
@@ -23,12 +26,16 @@ def draws_to_check(model: Model) -> int:
 
 def check(model: Model) -> tuple[str, ...]:
     """Run the base case, the scenarios and as many of the draws as are quick. Return the warnings."""
+    # A fortieth of what a run allows itself, for the scenarios and again for the draws.
+    model = with_patients(model, quick_patients(model, 40 * (1 + len(model.scenarios))))
     problems = Problems(warnings=[*model.warnings, *evaluate(model).warnings])
     with problems.collecting():
         problems.warnings += scenarios(model).warnings if model.scenarios else ()
     with problems.collecting():
         draws = draw_parameters(model, draws_to_check(model), model.settings.seed)
-        problems.warnings += evaluate(model, draws).warnings
+        problems.warnings += evaluate(
+            with_patients(model, quick_patients(model, 40 * draws.size)), draws
+        ).warnings
     with problems.collecting():
         settings_of(model, read_targets(model) if has_targets(model) else ())
     if model.budget:

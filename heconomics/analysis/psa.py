@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from heconomics.analysis.effort import for_draws
+from heconomics.analysis.patient_noise import DrawNoise
 from heconomics.analysis.ranking import ranked_table
 from heconomics.analysis.tables import long_table
 from heconomics.analysis.terms import Terms
@@ -31,6 +33,8 @@ class Sample:
     parameters: Mapping[str, Array] = field(default_factory=dict)
     seed: int | None = None
     warnings: tuple[str, ...] = ()
+    # In a microsimulation.
+    noise: DrawNoise | None = None
     # For the value of information: what the parameters are, who would gain, and the proposed research.
     unknowns: Mapping[str, Unknown] = field(default_factory=dict)
     population: Population | None = None
@@ -62,6 +66,7 @@ class Sample:
             low, high = np.quantile(values, [0.025, 0.975], axis=1)
             error = sd / np.sqrt(self.draws)
             spreads |= {f"{name}_low": low, f"{name}_high": high, f"{name}_sd": sd, f"{name}_mc_error": error}
+            spreads |= {f"{name}_noise_share": self.noise.share(name, sd**2)} if self.noise else {}
         return ranked_table(self.terms, *means).assign(**spreads)
 
     def draws_table(self) -> pd.DataFrame:
@@ -76,7 +81,9 @@ class Sample:
 
 def psa(model: Model) -> Sample:
     batch = draw_parameters(model, model.settings.draws, model.settings.seed)
-    outcomes = evaluate(model, batch)
+    outcomes = evaluate(model := for_draws(model), batch)
+    noise = DrawNoise.of(model, outcomes)
+    warnings = (*outcomes.warnings, *(noise.warnings if noise else ()))
     cost, effect, life_years = (outcomes[name] for name in OUTCOMES)
     parameters = {model.parameters[key].name: values for key, values in batch.values.items()}
     return Sample(
@@ -86,7 +93,8 @@ def psa(model: Model) -> Sample:
         life_years,
         parameters,
         model.settings.seed,
-        outcomes.warnings,
+        warnings,
+        noise=noise,
         unknowns=unknowns_of(model.parameters.values()),
         population=Population.of(model.settings),
         questions=model.research,

@@ -9,6 +9,7 @@ from heconomics.analysis.base_case import BaseCase, base_case
 from heconomics.analysis.budget import Budget, budget_impact
 from heconomics.analysis.information import Information, information
 from heconomics.analysis.one_way import OneWay, one_way
+from heconomics.analysis.patients import Patients, patients, require_patients
 from heconomics.analysis.psa import Sample, psa
 from heconomics.analysis.scenarios import Scenarios, scenarios
 from heconomics.analysis.sweep import Span, all_spans, span
@@ -54,13 +55,16 @@ class Analyses:
     budget: Budget | None = None
     information: Information | None = None
     verification: Verification | None = None
+    patients: Patients | None = None
 
 
-def run(model: Model, only: Collection[str] | None = None) -> Analyses:
+def run(model: Model, only: Collection[str] | None = None, *, patient_output: bool = False) -> Analyses:
     """The base case is always run."""
     for name in only or ():
         if name not in ANALYSES:
             raise ModelError(f'unknown analysis "{name}". {suggest(name, ANALYSES)}')
+    if patient_output:
+        require_patients(model)
     settings, wanted, warnings = model.settings, set(only or ANALYSES), list(model.warnings)
 
     def step(name: str, stage: str, analyse: Callable[[], Result], *, possible: bool = True) -> Result | None:
@@ -71,6 +75,8 @@ def run(model: Model, only: Collection[str] | None = None) -> Analyses:
 
     with working(stage="Base case"):
         base = base_case(model)
+    with working(stage="Patients"):
+        each = patients(model, base) if patient_output else None
     has_ranges, has_choice = bool(all_spans(model)), len(base.terms.strategies) > 1
     bars = step("tornado", "Tornado", lambda: tornado(model), possible=has_ranges)
     changes = step(
@@ -121,6 +127,7 @@ def run(model: Model, only: Collection[str] | None = None) -> Analyses:
         budget=budget,
         information=research,
         verification=checks,
+        patients=each,
     )
 
 

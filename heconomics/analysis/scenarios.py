@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from heconomics.analysis.patient_noise import error_columns
 from heconomics.analysis.ranking import ranked_table
 from heconomics.analysis.terms import Terms
 from heconomics.engines.evaluate import evaluate
@@ -51,5 +52,7 @@ def _run(model: Model, name: str, changes: Changes) -> tuple[pd.DataFrame, tuple
     table.insert(0, "scenario", name)
     # That a new value is fixed in the PSA, or outside its one-way range, is beside the point here.
     warnings = [w for w in scenario.warnings if w not in scenario.uncertainty_warnings]
-    table = table.assign(comparator=terms.strategies[terms.comparator], wtp=terms.wtp)
+    table = table.assign(
+        comparator=terms.strategies[terms.comparator], wtp=terms.wtp, **error_columns(outcomes)
+    )
     return table, (*warnings, *outcomes.warnings)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from heconomics.analysis.effort import evaluate_points
 from heconomics.analysis.measures import measured
 from heconomics.analysis.terms import Terms
-from heconomics.engines.evaluate import evaluate
 from heconomics.engines.outcomes import Outcomes
 from heconomics.model.arrays import Array
 from heconomics.model.batch import Batch, joined, movable
@@ -80,7 +80,7 @@ class Sweep:
 
 
 def sweep(model: Model, batches: Sequence[Batch]) -> Sweep:
-    outcomes = evaluate(model, joined(model, [Batch(), *batches]), allow_impossible=True)
+    outcomes = evaluate_points(model, joined(model, [Batch(), *batches]))
     if in_base_case := [fault.message for fault in outcomes.faults if fault.members[0] == 0]:
         raise ModelError(*in_base_case)
     return Sweep(Terms.of(model), outcomes, (len(batches), batches[0].size if batches else 0))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,18 @@ from heconomics.model.arrays import Indices
 from heconomics.model.batch import moving
 from heconomics.model.model import Model
 
-# The points of the first look. Two thresholds between neighbouring points would cancel and be missed.
-POINTS = 101
-# Each round cuts a bracket in 16, so eight rounds narrow it to a part in 4e9.
-_CUTS, _ROUNDS = 16, 8
+
+class Search(NamedTuple):
+    # The points of the first look. Two thresholds between neighbouring points would cancel and be missed.
+    points: int
+    # Each round cuts a bracket into so many parts.
+    cuts: int
+    rounds: int
+
+
+def search_of(model: Model) -> Search:
+    """A bracket is narrowed to a part in 4e9; in a simulation, whose noise is far more, to a part in 216."""
+    return Search(21, 6, 3) if model.settings.is_simulated else Search(101, 16, 8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +50,16 @@ class _Bracket:
 
 def thresholds(model: Model, spans: Sequence[Span], first_look: Sweep | None = None) -> Thresholds:
     """`first_look` is an even sweep of the same spans that has been run already."""
-    first_look = first_look or _sweep(model, spans, POINTS)
+    points, cuts, rounds = search_of(model)
+    first_look = first_look or _sweep(model, spans, points)
     choices = preferred(first_look.values("nmb"))
     brackets = [
         _Bracket(whole, _part(whole, len(line), n), line[n], line[n + 1])
         for whole, line in zip(spans, choices, strict=True)
         for n in _changes(line)
     ]
-    for _ in range(_ROUNDS if brackets else 0):
-        choices = preferred(_sweep(model, [bracket.part for bracket in brackets], _CUTS + 1).values("nmb"))
+    for _ in range(rounds if brackets else 0):
+        choices = preferred(_sweep(model, [bracket.part for bracket in brackets], cuts + 1).values("nmb"))
         brackets = [new for old, line in zip(brackets, choices, strict=True) for new in _narrowed(old, line)]
     names, rows = first_look.terms.strategies, []
     for bracket in brackets:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from heconomics.analysis.effort import BAR_POINTS
 from heconomics.analysis.measures import is_comparison, measure_named
 from heconomics.analysis.sweep import Span, Sweep, all_spans, sweep
 from heconomics.analysis.terms import Terms
@@ -35,7 +36,8 @@ class Tornado:
 
 def tornado(model: Model, spans: Sequence[Span] | None = None, *, outcome: str | None = None) -> Tornado:
     spans = tuple(all_spans(model) if spans is None else spans)
-    swept = sweep(model, [moving(model, {moved.parameter.key: moved.grid(POINTS)}) for moved in spans])
+    points = BAR_POINTS if model.settings.is_simulated else POINTS
+    swept = sweep(model, [moving(model, {moved.parameter.key: moved.grid(points)}) for moved in spans])
     terms, measure = swept.terms, measure_named(outcome, swept.terms)
     strategies = terms.alternatives if is_comparison(measure) else range(len(terms.strategies))
     table = pd.concat([_bars(swept, spans, measure, strategy) for strategy in strategies], ignore_index=True)
@@ -54,6 +56,8 @@ def _bars(swept: Sweep, spans: Sequence[Span], measure: str, strategy: int) -> p
     base, values, inmb = swept.base(measure)[strategy], swept.values(measure), swept.values("inmb")
     # A peak too small to see beside the widest bar is not worth a warning.
     slight = max(1e-3 * np.nanmax(np.abs(values[strategy] - base), initial=0), 1e-9 * abs(base))
+    if measure in swept.outcomes.errors:  # Nor is one that a simulation's noise could make.
+        slight = max(slight, 3 * swept.outcomes.error(measure)[strategy, 0])
     rows = []
     for moved, line, benefit in zip(spans, values[strategy], inmb[strategy], strict=True):
         parameter, ends = moved.parameter, line[[0, -1]]

@@ -12,6 +12,8 @@ from heconomics.api.analyses import tornado as tornado
 from heconomics.api.analyses import two_way as two_way
 from heconomics.api.model import Model as Model
 from heconomics.api.model import load as load
+from heconomics.api.patient_level import Patients as Patients
+from heconomics.api.patient_level import patients as patients
 from heconomics.api.results import PSA as PSA
 from heconomics.api.results import BaseCase as BaseCase
 from heconomics.api.results import Result as Result
@@ -21,3 +23,4 @@ from heconomics.api.targets import calibrate as calibrate
 from heconomics.api.targets import validate as validate
 from heconomics.api.value import BudgetImpact as BudgetImpact
 from heconomics.api.value import budget_impact as budget_impact
+from heconomics.engines.cluster import cluster as cluster

@@ -13,7 +13,7 @@ from heconomics.analysis.psa import psa as run_psa
 from heconomics.analysis.run import run as run_all
 from heconomics.analysis.scenarios import scenarios as run_scenarios
 from heconomics.analysis.sweep import Span, span
-from heconomics.analysis.threshold import POINTS, thresholds
+from heconomics.analysis.threshold import search_of, thresholds
 from heconomics.analysis.tornado import tornado as run_tornado
 from heconomics.analysis.two_way import two_way as run_two_way
 from heconomics.api.model import Model, inner, warn
@@ -92,9 +92,12 @@ def two_way(
     first_range: tuple[float, float] | None = None,
     second_range: tuple[float, float] | None = None,
     outcome: str | None = None,
-    points: int = 41,
+    points: int | None = None,
 ) -> Result:
-    """The preferred strategy, and an outcome, over a grid of two parameters."""
+    """The preferred strategy, and an outcome, over a grid of two parameters.
+
+    The grid has 41 points a side, or 11 in a microsimulation.
+    """
     spans = span(inner(model), first, *first_range or ()), span(inner(model), second, *second_range or ())
     result = run_two_way(inner(model), *spans, outcome=outcome, points=points)
     warn(result.warnings)
@@ -104,7 +107,7 @@ def two_way(
 def threshold(model: Model, parameter: str, *, low: float | None = None, high: float | None = None) -> Result:
     """Every value in the range at which the preferred strategy changes. The table is empty if none."""
     spans = [span(inner(model), parameter, low, high)]
-    lines = run_one_way(inner(model), spans, points=POINTS)
+    lines = run_one_way(inner(model), spans, points=search_of(inner(model)).points)
     result = thresholds(inner(model), spans, lines.swept)
     warn(result.warnings)
     chart = later("sweeps", "one_way_lines", lines, tuple(result.table["threshold"]))
@@ -125,8 +128,8 @@ def psa(model: Model, *, draws: int | None = None, seed: int | None = None) -> P
     return PSA(sample)
 
 
-def run(model: Model, *, only: Collection[str] | None = None) -> Run:
+def run(model: Model, *, only: Collection[str] | None = None, patient_output: bool = False) -> Run:
     """Every analysis, as `heconomics run` does them; or `only` some, such as ["tornado", "psa"]."""
-    analyses = run_all(inner(model), [only] if isinstance(only, str) else only)
+    analyses = run_all(inner(model), [only] if isinstance(only, str) else only, patient_output=patient_output)
     warn(warning for warning in analyses.warnings if warning not in model.warnings)
     return Run(analyses)

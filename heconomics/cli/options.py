@@ -35,6 +35,10 @@ format_option = click.option(
     metavar="LIST",
     help='Some of html, pdf, docx, xlsx; or "none" for results.json and the CSV tables alone.',
 )
+workers_option = click.option(
+    "--workers", type=int, metavar="N", help='Share the work among N processes. Needs the extra "cluster".'
+)
+scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on an existing Dask cluster.")
 force_option = click.option("--force", is_flag=True, help="Replace the target if it exists.")
 
 

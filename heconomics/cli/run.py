@@ -12,8 +12,10 @@ from heconomics.cli.options import (
     open_model,
     output_folder,
     output_option,
+    scheduler_option,
     set_option,
     words_of,
+    workers_option,
 )
 
 
@@ -33,6 +35,10 @@ from heconomics.cli.options import (
 @click.option("--seed", metavar="N", help="The seed of the random numbers.")
 @click.option("--wtp", metavar="AMOUNT", help="The willingness to pay.")
 @click.option("--engine", metavar="NAME", help="The engine, in place of the model's setting.")
+@click.option("--patients", metavar="N", help="Patients in a microsimulation.")
+@click.option("--patient-output", is_flag=True, help="Also give a microsimulation's patients, one by one.")
+@workers_option
+@scheduler_option
 @format_option
 def run(
     source: str,
@@ -40,11 +46,15 @@ def run(
     replacements: tuple[str, ...],
     only: str,
     formats: str,
+    patient_output: bool,
+    workers: int | None,
+    scheduler: str | None,
     **settings: str | None,
 ) -> None:
     """Run every analysis, and write the report."""
     from heconomics.analysis.run import run as analyse
     from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.engines.cluster import cluster
     from heconomics.report.conclusion import conclusion
     from heconomics.report.output import save
     from heconomics.report.painter import second_painter
@@ -54,7 +64,8 @@ def run(
     model = open_model(source, replacements, **settings)
     folder = output_folder(output, model.book.name)
     with second_painter(wanted=bool(forms)) as painter, progress_bar():
-        analyses = analyse(model, words_of(only))
+        with cluster(workers=workers, scheduler=scheduler):
+            analyses = analyse(model, words_of(only), patient_output=patient_output)
         save(analyses, folder, forms, painter, command_line())
 
     show_text(f"{model.settings.title}\n", "bold")

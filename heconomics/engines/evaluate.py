@@ -7,13 +7,15 @@ import numpy as np
 
 from heconomics.engines.cohort import run_cohort
 from heconomics.engines.crossings import crossing_warnings
+from heconomics.engines.microsimulation.run import run_microsimulation
 from heconomics.engines.outcomes import Fault, Outcomes
+from heconomics.engines.population import require_cohort
 from heconomics.engines.surveillance.run import run_surveillance
 from heconomics.model.batch import Batch
 from heconomics.model.model import Model
 from heconomics.sheets.problems import ModelError
 
-_ENGINES: dict[str, Callable[..., Outcomes]] = {"cohort": run_cohort}
+_ENGINES: dict[str, Callable[..., Outcomes]] = {"cohort": run_cohort, "microsimulation": run_microsimulation}
 _WITH_SURVEILLANCE: dict[str, Callable[..., Outcomes]] = {"cohort": run_surveillance}
 
 
@@ -25,6 +27,12 @@ def evaluate(
     An impossible member is an error. With `allow_impossible` its outcomes are NaN, and `faults` says why.
     """
     batch = batch or Batch()
+    if model.structure.programme:
+        require_cohort(
+            model, "A model with a surveillance schedule cannot have that: use subgroups or states."
+        )
+    elif not model.settings.is_simulated:
+        require_cohort(model)
     engines = _WITH_SURVEILLANCE if model.structure.programme else _ENGINES
     outcomes = engines[model.settings.engine](model, batch, detail=detail)
     outcomes = replace(outcomes, warnings=(*outcomes.warnings, *crossing_warnings(model, batch)))

@@ -61,6 +61,8 @@ class Outcomes:
     # Where patients are simulated, Monte Carlo standard errors as [strategy, subgroup, batch]: of each
     # outcome, of "incremental_" each outcome, and of "nmb" and "inmb". Empty where the results are exact.
     errors: Mapping[str, Array] = field(default_factory=dict)
+    # Likewise, how far every other patient's mean net benefit is from that of all: a sample of the noise.
+    half_gaps: Array | None = None
 
     def error(self, measure: str) -> Array:
         """The standard error for the whole population, as [strategy, batch]. Subgroups are independent."""

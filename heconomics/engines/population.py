@@ -8,6 +8,24 @@ from heconomics.model.arrays import Array
 from heconomics.model.batch import Batch
 from heconomics.model.model import Model
 from heconomics.model.structure import Strategy, Structure, Subgroup
+from heconomics.sheets.problems import ModelError
+
+
+def require_cohort(model: Model, remedy: str = "") -> None:
+    """Refuse what only a microsimulation can do."""
+    where = f" at {model.settings.cells['engine'][0]}" if "engine" in model.settings.cells else " on Settings"
+    remedy = remedy or f'Set "engine" to "microsimulation"{where}.'
+    reasons = {m.cell: f"{m.function}() needs each patient's history" for m in model.memory.values()}
+    for subgroup in model.structure.subgroups:
+        cells = [trait.cell for trait in subgroup.traits.values()]
+        if subgroup.listed:
+            reasons |= dict.fromkeys(cells[:1], "this sheet lists single patients")
+        else:
+            reasons |= {cell: f"{cell.text} gives each patient a value of their own" for cell in cells}
+    if reasons:
+        raise ModelError(
+            *(f"{cell}: {why}, which a cohort cannot follow. {remedy}" for cell, why in reasons.items())
+        )
 
 
 def subgroup_shares(model: Model, batch: Batch) -> tuple[Array, list[Fault]]:

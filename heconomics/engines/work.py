@@ -18,6 +18,8 @@ class Working:
     progress: Callable[[str, int, int], None] = lambda stage, done, total: None
     # Members of a batch that are run at once; None fits the cache. It never changes a result.
     chunk: int | None = None
+    # Like `map`, but on other processes; None works in this one.
+    spread: Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]] | None = None
 
 
 _CURRENT = ContextVar("working", default=Working())  # noqa: B039 (it is frozen)
@@ -38,12 +40,12 @@ def working(**changes: Any) -> Iterator[None]:
 
 
 def carry_out(function: Callable[[Task], Done], tasks: Sequence[Task]) -> Iterator[Done]:
-    """The results of independent tasks, in the tasks' order."""
+    """The results of independent tasks, in the tasks' order. All must be fit to be pickled."""
     how = current()
-    for done, task in enumerate(tasks):
+    how.progress(how.stage, 0, len(tasks))
+    for done, result in enumerate((how.spread or map)(function, tasks), start=1):
         how.progress(how.stage, done, len(tasks))
-        yield function(task)
-    how.progress(how.stage, len(tasks), len(tasks))
+        yield result
 
 
 def chunks(size: int, preferred: int) -> list[tuple[int, int]]:

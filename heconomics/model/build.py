@@ -15,6 +15,7 @@ from heconomics.model.names import Declaration, Names
 from heconomics.model.parameters import read_parameters
 from heconomics.model.read_programme import with_programme
 from heconomics.model.read_structure import Reader, read_structure
+from heconomics.model.read_traits import PATIENT_LIST, population_layout, with_traits
 from heconomics.model.report_text import read_report_text
 from heconomics.model.research import model_research
 from heconomics.model.review import review
@@ -22,7 +23,7 @@ from heconomics.model.settings import RUN_SETTINGS, SETTINGS, read_settings, set
 from heconomics.model.tables import Table, read_tables
 from heconomics.sheets.grid import Book, Cell, key_of
 from heconomics.sheets.problems import Problems, distinct, suggest
-from heconomics.sheets.records import Record, read_records
+from heconomics.sheets.records import Layout, Record, read_records
 
 
 def build(book: Book, changes: Changes | None = None, tables: Mapping[str, Table] | None = None) -> Model:
@@ -64,7 +65,8 @@ def read_changes(pairs: Iterable[tuple[Cell, Cell]], parameters: Collection[str]
 
 def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: Problems) -> Model:
     refuse_other_formats(book)
-    records = {name: read_records(book.sheet(name), layout, problems) for name, layout in LAYOUTS.items()}
+    layouts = LAYOUTS | {"Population": population_layout(book.sheet("Population"))}
+    records = {name: read_records(book.sheet(name), layout, problems) for name, layout in layouts.items()}
     settings = read_settings(
         records["Settings"],
         changes.settings,
@@ -74,7 +76,8 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
     )
     records["Tree"] += starts_of(records["Partitions"])
     curves = Curves(records["Curves"], records["Strategies"], problems)
-    names = Names(_declarations(records, changes), tables, curves, problems)
+    states = [record["state"] for record in records["States"]]
+    names = Names(_declarations(records, layouts, changes), tables, curves, problems, states)
     rows = {record["name"].key: record for record in reversed(records["Parameters"])}
     rows = {key: rows[key] for key in names.declared if key in rows}
     earlier_warnings = len(problems.warnings)
@@ -87,7 +90,10 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         if parameter.group and parameter.value is not None
     }
     reader = Reader(records, names)
-    structure = with_partitions(read_structure(records, reader), records["Partitions"], names)
+    subgroups = [] if layouts["Population"] is PATIENT_LIST else records["Population"]
+    structure = read_structure(records | {"Population": subgroups}, reader)
+    structure = with_partitions(structure, records["Partitions"], names)
+    structure = with_traits(structure, records["Population"], names)
     model = Model(
         book,
         changes,
@@ -98,6 +104,7 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         with_programme(structure, records, settings, reader),
         _read_scenarios(records["Scenarios"], [p.name for p in parameters.values()], problems),
         uncertainty_warnings=uncertainty_warnings,
+        memory=names.memory,
         text=read_report_text(records["Report text"], problems),
     )
     model = replace(
@@ -111,14 +118,16 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
     return model
 
 
-def _declarations(records: Mapping[str, list[Record]], changes: Changes) -> list[Declaration]:
+def _declarations(
+    records: Mapping[str, list[Record]], layouts: Mapping[str, Layout], changes: Changes
+) -> list[Declaration]:
     declarations = [
         Declaration(record["name"], [changes.parameters.get(record["name"].key, record["value"])])
         for record in records["Parameters"]
     ]
     for sheet in ("Strategies", "Population"):
         rows = records[sheet]
-        for key, header in rows[0].own_columns(LAYOUTS[sheet]).items() if rows else ():
+        for key, header in rows[0].own_columns(layouts[sheet]).items() if rows else ():
             declarations.append(Declaration(header, [row[key] for row in rows], is_variable=True))
     return declarations
 

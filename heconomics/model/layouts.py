@@ -65,7 +65,8 @@ LAYOUTS = {
         Layout(
             "Population",
             ("subgroup", "share"),
-            "Subgroups and their shares. A further column is a variable that differs by subgroup.",
+            "Subgroups and their shares. A further column is a variable that differs by subgroup. In a "
+            "microsimulation it may hold a distribution over patients, such as normal(58, 10).",
             open_ended=True,
         ),
         Layout(

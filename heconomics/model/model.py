@@ -8,6 +8,7 @@ import numpy as np
 from heconomics.model.arrays import Value
 from heconomics.model.budget import BudgetYear
 from heconomics.model.correlations import Correlated
+from heconomics.model.formulas.memory import Memory
 from heconomics.model.formulas.scope import Definitions, Scope
 from heconomics.model.parameters import Parameter
 from heconomics.model.research import Question
@@ -50,6 +51,8 @@ class Model:
     uncertainty_warnings: tuple[str, ...] = ()
     # The author's own paragraphs for the report, by topic.
     text: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # What formulas ask a patient to remember, by the key of its name.
+    memory: Mapping[str, Memory] = field(default_factory=dict)
 
     @property
     def strategy_names(self) -> tuple[str, ...]:

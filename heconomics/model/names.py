@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 from heconomics.model.curves.sheet import STRATEGY_NUMBER, USAGE, Curves
 from heconomics.model.formulas.functions import FUNCTIONS, OPERATORS, WITH_CYCLE_LENGTH
 from heconomics.model.formulas.kinds import NUMERIC, Kind, kind_of, require_number
+from heconomics.model.formulas.memory import MEMORY, Memory, bind_memory, memory_names
 from heconomics.model.formulas.parse import NAME, parse
 from heconomics.model.formulas.scope import Definitions
 from heconomics.model.formulas.syntax import BROKEN, Call, Formula, LookUp, Name, Node, Number, Text
 from heconomics.model.tables import Table
+from heconomics.model.traits import FAMILIES, family_in
 from heconomics.sheets.grid import Cell, key_of
 from heconomics.sheets.problems import ModelError, Problems, suggest
 
@@ -41,17 +43,21 @@ class Names:
         tables: Mapping[str, Table],
         curves: Curves,
         problems: Problems,
+        states: Sequence[Cell] = (),
     ) -> None:
         self.tables = tables
         self.curves = curves
         self.problems = problems
+        self.states = {state.key: state for state in states}
+        # The memory that formulas call for, as they are read.
+        self.memory: dict[str, Memory] = {}
         self.declared: dict[str, Declaration] = {}
         for declaration in declarations:
             with problems.collecting():
                 self._declare(declaration)
         derived = {k: text for k, text in _DERIVED.items() if k != "age" or "start_age" in self.declared}
         derived |= {} if "month" in self.declared else {"month": _MONTH}
-        self.spelling = {name: name for name in (*CLOCK, *derived)}
+        self.spelling = {name: name for name in (*CLOCK, *derived)} | memory_names(states)
         self.spelling |= {key: declaration.name.text for key, declaration in self.declared.items()}
         self.spelling |= {STRATEGY_NUMBER: STRATEGY_NUMBER} if curves.by_strategy else {}
         # For each name, its formula in each of its cells.
@@ -93,6 +99,10 @@ class Names:
         is_variable = {key for key, declaration in self.declared.items() if declaration.is_variable}
         return {key: self.defined[key][row % len(self.defined[key])] for key in keys if key in is_variable}
 
+    def is_drawn(self, cell: Cell) -> bool:
+        """Whether a variable's cell holds a distribution over patients. A table's name wins."""
+        return key_of(cell.sheet) == "population" and family_in(cell) not in (None, *self.tables)
+
     def _declare(self, declaration: Declaration) -> None:
         name = declaration.name
         if not re.fullmatch(NAME, name.text):
@@ -116,6 +126,8 @@ class Names:
 
     def _read_variable(self, cell: Cell) -> Formula:
         """Words that name nothing, such as `female` or `HPV-positive`, are text."""
+        if self.is_drawn(cell):
+            return Formula(BROKEN, cell)  # It has no value until the engine gives each patient's.
         words = [key_of(word) for word in re.findall(NAME, cell.text)]
         meaningful = {*self.spelling, *_DERIVED, *_TRUTHS}
         if not words or meaningful.intersection(words) or re.search(r'^=|"|\w\(', cell.text):
@@ -167,13 +179,22 @@ class Names:
                 pick = f', "{next(iter(table.columns))}"' if len(table.columns) > 1 else ""
                 raise cell.error(f"this table is called as {table.name}(key{pick}).")
             return LookUp(call.function, call.arguments) if table.columns else BROKEN
+        if call.function in MEMORY:
+            name, memory = bind_memory(call, cell, self.states)
+            self.memory.setdefault(name.key, memory)
+            return name
+        if call.function in FAMILIES:
+            raise cell.error(
+                f"{call.spelled}() is a distribution. For patients who differ, it stands alone in a cell of "
+                'Population. For an uncertain parameter, it goes under "distribution" on Parameters.'
+            )
         if call.function == "log":
             raise cell.error(
                 "Excel and R read log differently. Write LN(x) for the natural logarithm, or LOG10(x)."
             )
         if not (function := FUNCTIONS.get(call.function)):
             known = [f.usage.partition("(")[0] for f in FUNCTIONS.values()]
-            known += [*USAGE, *(table.name for table in self.tables.values())]
+            known += [*USAGE, *MEMORY, *(table.name for table in self.tables.values())]
             raise cell.error(f'unknown function or table "{call.spelled}". {suggest(call.spelled, known)}')
         if not function.least <= count <= function.most:
             raise cell.error(f"{call.spelled} is given {count} values here. Write {function.usage}.")

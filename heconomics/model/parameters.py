@@ -66,7 +66,7 @@ class _Reader:
         self.names, self.replaced, self.problems = names, replaced, names.problems
         self.scope = Scope(names.definitions, {"cycle_length": years_a_cycle})
         variables = {key for key, declared in names.declared.items() if declared.is_variable}
-        self.changing = {"cycle", "state_cycle", *variables}
+        self.changing = {"cycle", "state_cycle", *names.memory, *variables}
         self.uncertain = {
             key
             for key, record in records.items()

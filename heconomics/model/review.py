@@ -73,7 +73,7 @@ def _shares(model: Model, names: Names, problems: Problems) -> None:
     variables = {key for key, declared in names.declared.items() if declared.is_variable}
     for subgroup in model.structure.subgroups:
         needs = model.definitions.needed_by(subgroup.share.names if subgroup.share else ())
-        if needs & {"cycle", "state_cycle", *variables}:
+        if needs & {"cycle", "state_cycle", *names.memory, *variables}:
             problems.error(subgroup.cell, "a share can depend on parameters alone. Rewrite this one.")
 
 

@@ -20,7 +20,8 @@ from heconomics.sheets.records import Record
 
 FORMAT = 1
 COUNTING_METHODS = ("half-cycle", "start", "end", "simpson")
-ENGINES = ("cohort",)
+MICROSIMULATION = "microsimulation"
+ENGINES = ("cohort", MICROSIMULATION)
 EFFECTS = ("higher is better", "lower is better")
 
 
@@ -45,6 +46,11 @@ class Settings:
     engine: str = ENGINES[0]
     surveillance_step: Duration = field(default=Duration(1, "month"))
     surveillance_ends: Duration | None = None
+    patients: int = 10_000
+    # None leaves it to the size of the model.
+    patients_per_draw: int | None = None
+    patients_per_point: int | None = None
+    # A tenth of this in a microsimulation.
     draws: int = 10_000
     seed: int = 1
     annual_population: float | None = None
@@ -60,6 +66,10 @@ class Settings:
     @property
     def years_a_cycle(self) -> float:
         return self.cycle_length.years
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.engine == MICROSIMULATION
 
 
 def _text(cell: Cell) -> str:
@@ -110,6 +120,10 @@ def _decision_horizon(cell: Cell) -> Duration:
     return duration
 
 
+def _patients(cell: Cell) -> int:
+    return read_whole_number(cell, 2, limits.PATIENTS)
+
+
 def _names(cell: Cell) -> tuple[str, ...]:
     names = _listed(cell)
     if len(names) < 2 or len(set(map(key_of, names))) < len(names):
@@ -150,9 +164,12 @@ SETTINGS = {
     "counting": _choice(COUNTING_METHODS, "When in a cycle its members are counted."),
     "willingness to pay": Setting(_willingness_to_pay, "For one unit of effect; 50000 by default."),
     "comparator": Setting(_text, "The strategy that others are set against; the first by default."),
-    "engine": _choice(ENGINES, "How the model is run."),
     "surveillance step": Setting(read_duration, "On a schedule: 1 month (the default), or 1 week, say."),
     "surveillance ends": Setting(read_duration, "When all leave their schedule, such as 36 months."),
+    "engine": _choice(ENGINES, "How the model is run: as a cohort, or patient by patient."),
+    "patients": Setting(_patients, "Patients in a microsimulation's base case; 10000 by default."),
+    "patients per draw": Setting(_patients, "In a microsimulation's PSA; by default as many as are quick."),
+    "patients per point": Setting(_patients, "In its tornado, maps and thresholds; by default likewise."),
     "draws": Setting(lambda cell: read_whole_number(cell, 1, limits.DRAWS), "Draws in the PSA."),
     "seed": Setting(lambda cell: read_whole_number(cell, 0, 2**53), "The same seed gives the same draws."),
     "annual population": Setting(_annual_population, "Patients who face the decision each year."),
@@ -162,7 +179,9 @@ SETTINGS = {
     "calibrate": Setting(_listed, "Parameters to fit to the Targets. May be repeated.", repeats=True),
 }
 # Nothing else in a model depends on these, so it need not be read again when they are replaced.
-RUN_SETTINGS = frozenset({"draws", "seed", "willingness to pay"})
+RUN_SETTINGS = frozenset(
+    {"draws", "seed", "willingness to pay", "patients", "patients per draw", "patients per point"}
+)
 
 
 def _field(name: str) -> str:
@@ -191,6 +210,8 @@ def read_settings(
     settings = Settings(**values, cells=cells)
     if settings.effects == "lower is better" and "effect name" not in cells:
         settings = replace(settings, effect_name="DALYs")
+    if settings.is_simulated and "draws" not in cells:
+        settings = replace(settings, draws=settings.draws // 10)
     if "cycle length" in replaced and read_duration(length_as_written).years != settings.years_a_cycle:
         problems.warn(
             replaced["cycle length"],

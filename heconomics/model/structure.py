@@ -1,10 +1,11 @@
 """The parts of a model's structure: strategies, subgroups, the tree, states and transitions."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from heconomics.model.formulas.syntax import Formula
+from heconomics.model.traits import Trait
 from heconomics.sheets.grid import Cell
 
 if TYPE_CHECKING:
@@ -113,6 +114,9 @@ class Subgroup:
     share: Formula | None
     cell: Cell
     variables: Mapping[str, Formula]
+    # Those of the variables that differ by patient; and the patients' names, if the sheet lists them.
+    traits: Mapping[str, Trait] = field(default_factory=dict)
+    listed: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from heconomics.analysis.terms import Terms
 from heconomics.analysis.threshold import Thresholds
 from heconomics.model.distributions import Z_95
 from heconomics.report import wording
+from heconomics.report.simulation import noise_sentences
 from heconomics.report.value_sentences import budget_sentences, research_sentences
 from heconomics.report.wording import listed, money
 
@@ -32,11 +33,15 @@ def findings(analyses: Analyses) -> dict[str, list[str]]:
             f"{row['strategy']} costs {money(row['cost'], terms)} and gives {wording.effect(row['qalys'])} "
             f"{terms.effect_name} per patient."
         )
-        return {"Result": [lead], "Comparison": ["There is no other strategy to compare it with."]}
+        return {
+            "Result": [lead, *noise_sentences(analyses)],
+            "Comparison": ["There is no other strategy to compare it with."],
+        }
     found = {
         "Recommendation": [_recommendation(sample.table if sample else base, terms, _close_rival(sample))],
         "Why": _grounds(analyses),
         "How sure it is": _certainty(sample, base) if sample else [_no_certainty(analyses)],
+        "Simulation noise": noise_sentences(analyses),
         "What would change it": _changes(analyses),
         "Budget impact": budget_sentences(analyses.budget),
         "Further research": research_sentences(analyses.information),

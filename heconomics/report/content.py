@@ -13,6 +13,7 @@ from heconomics.report.sections.methods import methods_section
 from heconomics.report.sections.record import record_section
 from heconomics.report.sections.results import base_case_section
 from heconomics.report.sections.sensitivity import scenarios_section, sensitivity_section
+from heconomics.report.sections.simulation import noise_section, patients_section
 from heconomics.report.sections.summary import subtitle, summary_section
 from heconomics.report.sections.uncertainty import psa_section
 from heconomics.report.sections.validation import validation_section
@@ -34,6 +35,8 @@ def describe(analyses: Analyses, command: str = "") -> Document:
         "Value of information": information_section(analyses.information),
         "Budget impact": budget_section(analyses.budget),
         "Validation": validation_section(analyses.validation),
+        "Simulation noise": noise_section(analyses),
+        "Patients": patients_section(analyses.patients),
         "Verification": verification_section(analyses.verification),
         "Discussion": author_text(model, *DISCUSSION),
         "Warnings": [Bullets(analyses.warnings)] if analyses.warnings else [],

@@ -14,6 +14,7 @@ from heconomics.analysis.psa import Sample, convergence, quadrants
 from heconomics.analysis.run import Analyses
 from heconomics.report.conclusion import conclusion
 from heconomics.report.document import numbered
+from heconomics.report.simulation import effort_of, patient_tables
 from heconomics.report.value_files import budget_tables, flattened, information_tables
 from heconomics.sheets.csv_files import encode_csv
 from heconomics.sheets.decoding import guarded
@@ -50,6 +51,8 @@ def results_of(analyses: Analyses) -> dict[str, Any]:
         results["psa"] = psa_results(analyses.psa, analyses.acceptability, analyses.information)
     if analyses.budget:
         results |= {key: records(table) for key, table in budget_tables(analyses.budget).items()}
+    if analyses.model.settings.is_simulated:
+        results["simulation"] = effort_of(analyses)
     return results | {"warnings": list(analyses.warnings)}
 
 
@@ -82,6 +85,7 @@ def tables_of(analyses: Analyses) -> dict[str, pd.DataFrame]:
         tables["verification"] = analyses.verification.table
     if analyses.psa and analyses.acceptability:
         tables |= psa_tables(analyses.psa, analyses.acceptability, analyses.information)
+    tables |= patient_tables(analyses)
     return tables | (budget_tables(analyses.budget) if analyses.budget else {})
 
 
