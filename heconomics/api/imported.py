@@ -1,0 +1,56 @@
+"""The results of a PSA that was made elsewhere, as a user gives them."""
+
+import os
+from collections.abc import Sequence
+
+import pandas as pd
+
+from heconomics.analysis.imported.sample import Choices, import_sample
+from heconomics.analysis.imported.sources import open_data
+from heconomics.api.model import warn
+from heconomics.api.results import PSA
+from heconomics.sheets.data import Data, data_of_frame
+from heconomics.sheets.grid import Cell
+from heconomics.sheets.read import content_of
+
+Table = str | os.PathLike[str] | pd.DataFrame
+
+
+def analyse(
+    results: Table,
+    *more: Table,
+    parameters: Table | None = None,
+    cost: str | Sequence[str] = (),
+    effect: str | Sequence[str] = (),
+    strategy_column: str | None = None,
+    draw_column: str | None = None,
+    names: Sequence[str] = (),
+    increments: bool = False,
+    **settings: float | str,
+) -> PSA:
+    """Read the draws of another program's PSA from files or DataFrames, as `heconomics analyse` does.
+
+    Further keywords are settings, as in `wtp=30_000, comparator="Usual care"`.
+    """
+    tables = [_opened(table, f"table {n + 1}") for n, table in enumerate((results, *more))]
+    inputs = None
+    if parameters is not None:
+        same = (
+            (name, data)
+            for (name, data), table in zip(tables, (results, *more), strict=True)
+            if table is parameters
+            or (not isinstance(parameters, pd.DataFrame) and name == os.fspath(parameters))
+        )
+        inputs = next(same, None) or _opened(parameters, "parameters")
+    cost, effect, names = ([each] if isinstance(each, str) else list(each) for each in (cost, effect, names))
+    pairs = [(Cell(name, "analyse()"), Cell(content_of(value), name)) for name, value in settings.items()]
+    choices = Choices(cost, effect, strategy_column, draw_column, names, increments)
+    sample = import_sample(dict(tables), choices, pairs, inputs).sample
+    warn(sample.warnings)
+    return PSA(sample)
+
+
+def _opened(table: Table, name: str) -> tuple[str, Data]:
+    if isinstance(table, pd.DataFrame):
+        return name, data_of_frame(table, name)
+    return os.fspath(table), open_data(os.fspath(table))

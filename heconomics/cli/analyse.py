@@ -1,0 +1,92 @@
+"""The `analyse` command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from heconomics.cli.command_line import command_line
+from heconomics.cli.options import format_option, forms_of, output_folder, output_option, replacement_cells
+from heconomics.sheets.grid import Cell
+from heconomics.sheets.problems import ModelError
+
+if TYPE_CHECKING:
+    from heconomics.analysis.imported.sample import Imported
+
+_COLUMN = "A header, a pattern with *, a column's letter, or one of the files. May be repeated."
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@output_option
+@click.option("--wtp", metavar="AMOUNT", help="The willingness to pay.")
+@click.option("--parameters", metavar="FILE", help="The draws of the parameters, for their EVPPI.")
+@click.option("--research", metavar="FILE", help="A Research sheet: groups of parameters, and studies.")
+@click.option("--cost", multiple=True, metavar="COLUMN", help=f"Where the costs are. {_COLUMN}")
+@click.option("--effect", multiple=True, metavar="COLUMN", help="Where the effects are, likewise.")
+@click.option("--strategy-column", metavar="COLUMN", help="The column that names each row's strategy.")
+@click.option("--draw-column", metavar="COLUMN", help="The column that numbers the draws.")
+@click.option("--increments", is_flag=True, help="The results are differences from a comparator.")
+@click.option("--names", default="", metavar="LIST", help="The strategies' names, with commas between.")
+@click.option(
+    "--set",
+    "replacements",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="A setting, such as comparator, currency or effects. May be repeated.",
+)
+@format_option
+def analyse(files: tuple[str, ...], output: Path | None, formats: str, **options: Any) -> None:
+    """Analyse the results of a PSA from Excel, R or TreeAge.
+
+    Each FILE is CSV or a workbook; choose a sheet as in results.xlsx:Costs. The results may be wide or long,
+    in separate files of costs and effects, or increments alone.
+    """
+    from heconomics.analysis.imported.sources import split_name
+    from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.report.imported import Analysed, save_analysed
+    from heconomics.report.painter import second_painter
+
+    forms, folder = forms_of(formats), output_folder(output, split_name(files[0])[0].stem)
+    for given in filter(None, [*files, options["parameters"], options["research"]]):
+        path = split_name(given)[0].resolve()
+        if path == (folder / "results.xlsx").resolve() or path.parent == (folder / "tables").resolve():
+            raise ModelError(f"{given}: the results could replace this file. Choose another folder with -o.")
+    imported = _read(files, **options)
+    with second_painter(wanted=bool(forms)) as painter, progress_bar():
+        result = Analysed.of(imported)
+        save_analysed(result, folder, forms, painter, command_line())
+
+    show_text(f"{imported.title}\n", "bold")
+    show_table(result.headline(), imported.sample.terms)
+    lead, *grounds = result.conclusion
+    show_text(lead, "bold")
+    for sentence in grounds:
+        show_text(f"- {sentence}")
+    show_text(f"\nReport: {folder / 'report.html'}" if "html" in forms else f"\nResults: {folder}")
+    show_warnings(result.warnings)
+
+
+def _read(
+    files: tuple[str, ...],
+    *,
+    wtp: str | None,
+    parameters: str | None,
+    research: str | None,
+    names: str,
+    replacements: tuple[str, ...],
+    **choices: Any,
+) -> "Imported":
+    from heconomics.analysis.imported.sample import Choices, import_sample
+    from heconomics.analysis.imported.sources import open_data, open_research
+
+    settings = replacement_cells(replacements)
+    settings += [(Cell("wtp", "--wtp"), Cell(wtp, "--wtp"))] if wtp is not None else []
+    tables = {given: open_data(given) for given in files}
+    return import_sample(
+        tables,
+        Choices(names=[name.strip() for name in names.split(",")] if names else (), **choices),
+        settings,
+        (parameters, tables.get(parameters) or open_data(parameters)) if parameters else None,
+        open_research(research) if research else None,
+    )

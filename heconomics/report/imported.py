@@ -1,0 +1,151 @@
+"""What `analyse` writes: the report and the data files of a PSA that was made elsewhere."""
+
+from collections.abc import Collection, Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+from heconomics.analysis.acceptability import Acceptability, acceptability, probability_best
+from heconomics.analysis.imported.sample import Imported
+from heconomics.analysis.information import Information, information
+from heconomics.report import wording
+from heconomics.report.conclusion import sample_findings, verdicts
+from heconomics.report.data_files import data_files, psa_results, psa_tables, results_heading
+from heconomics.report.document import (
+    Block,
+    Bullets,
+    Columns,
+    Document,
+    Paragraph,
+    Picture,
+    Section,
+    Table,
+    table_of,
+)
+from heconomics.report.output import document_files
+from heconomics.report.painter import painting
+from heconomics.report.ranking_tables import STRATEGY
+from heconomics.report.slider import slider_of
+from heconomics.report.value_sentences import research_sentences
+from heconomics.sheets.saving import save_results
+
+
+@dataclass(frozen=True, eq=False)
+class Analysed:
+    imported: Imported
+    curves: Acceptability
+    information: Information | None
+
+    @classmethod
+    def of(cls, imported: Imported) -> "Analysed":
+        sample = imported.sample
+        values = information(sample) if sample.parameters or sample.population else None
+        return cls(imported, acceptability(sample), values)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.imported.sample.warnings + (self.information.warnings if self.information else ())
+
+    @property
+    def findings(self) -> dict[str, list[str]]:
+        more = {
+            "Further research": research_sentences(self.information),
+            "Assumed": list(self.imported.notes),
+        }
+        return sample_findings(self.imported.sample) | {key: texts for key, texts in more.items() if texts}
+
+    @property
+    def conclusion(self) -> list[str]:
+        return [sentence for sentences in self.findings.values() for sentence in sentences]
+
+    def headline(self) -> Table:
+        sample = self.imported.sample
+        terms, table = sample.terms, sample.table
+        frame = table.assign(
+            verdict=pd.array(verdicts(table), dtype=object), best=probability_best(sample.net_benefit())
+        )
+        columns: Columns = {
+            "cost": ("Cost", "money"),
+            "qalys": (terms.effect_name, "effect"),
+            "verdict": ("ICER", "money"),
+            "inmb": ("Incremental NMB", "money"),
+            "best": ("Best in", "percent"),
+        }
+        caption = (
+            f"Means of {wording.counted(sample.draws, 'draw')}. Net monetary benefit (NMB) is against "
+            f"{terms.strategies[terms.comparator]}; an incremental cost-effectiveness ratio (ICER) is "
+            "against the next cheaper strategy on the frontier."
+        )
+        return table_of("Headline", caption, frame, STRATEGY | columns)
+
+
+def save_analysed(
+    result: Analysed,
+    folder: Path,
+    formats: Collection[str],
+    painter: Executor | None = None,
+    command: str = "",
+) -> None:
+    """With no formats, only results.json and the CSV tables."""
+    imported, parts = result.imported, (result.imported.sample, result.curves, result.information)
+    document = _describe(result, command) if formats else None
+    with painting([picture.chart for picture in document.pictures] if document else [], painter):
+        results = results_heading(imported.title, imported.sample.terms, result.conclusion)
+        tables = psa_tables(*parts)
+        if not imported.sample.parameters:
+            del tables["psa_parameters"]
+        files = data_files(results | {"psa": psa_results(*parts), "warnings": list(result.warnings)}, tables)
+    save_results(folder, files | (document_files(document, formats) if document else {}))
+
+
+def _describe(result: Analysed, command: str) -> Document:
+    # These bring in matplotlib.
+    from heconomics.report.figures.plane import plane
+    from heconomics.report.sections.information import information_section
+    from heconomics.report.sections.uncertainty import psa_section
+
+    sample = result.imported.sample
+    caption = "The plane of the means. The dashed line runs through the best strategy, at the threshold."
+    means = Picture("plane", caption, plane(sample.table, sample.terms))
+    contents = {
+        "Summary": _summary(result),
+        "Probabilistic analysis": [means, *psa_section(sample, result.curves)],
+        "Value of information": information_section(result.information),
+        "Warnings": [Bullets(result.warnings)] if result.warnings else [],
+        "Record of the run": _record(result.imported, command),
+    }
+    sections = (Section(heading, tuple(blocks), heading == "Summary") for heading, blocks in contents.items())
+    subtitle = "An analysis of probabilistic results from another program"
+    return Document(result.imported.title, sample.terms, tuple(s for s in sections if s.blocks), subtitle)
+
+
+def _summary(result: Analysed) -> Iterator[Block]:
+    sample, ((_, lead), *grounds) = result.imported.sample, result.findings.items()
+    yield Paragraph(" ".join(lead), is_lead=True)
+    for question, sentences in grounds:
+        yield Paragraph(" ".join(sentences), label=question)
+    if result.warnings:
+        count = wording.counted(len(result.warnings), "warning")
+        yield Paragraph(f"Read the {count} near the end before relying on these figures.", label="Caution")
+    yield result.headline()
+    yield slider_of(sample.table, sample.terms, result.curves)
+
+
+def _record(imported: Imported, command: str) -> Iterator[Block]:
+    yield Paragraph(
+        "The draws are taken as they were given. The model behind them has not been seen or checked here, "
+        "and no discounting is added."
+    )
+    caption = "The columns that were read."
+    yield Table("Columns", caption, ("Strategy", "Cost", "Effect"), ("text",) * 3, imported.columns)
+    rows = {
+        "Parameters": ", ".join(imported.sample.parameters) or "None were given.",
+        "Version": f"heconomics {version('heconomics')}",
+        "Command": command,
+    }
+    yield Table(
+        "Record", "How to repeat this analysis.", ("Item", "Value"), ("text",) * 2, tuple(rows.items())
+    )
