@@ -6,6 +6,7 @@ import numpy as np
 
 from heconomics.model.arrays import Array, Indices, Mask
 from heconomics.model.model import Model
+from heconomics.model.settings import Settings
 
 # Results this close, in proportion, differ by rounding alone.
 TIE = 1e-12
@@ -23,10 +24,13 @@ class Terms:
 
     @classmethod
     def of(cls, model: Model) -> "Terms":
-        settings = model.settings
+        return cls.under(model.settings, model.strategy_names, model.comparator)
+
+    @classmethod
+    def under(cls, settings: Settings, strategies: tuple[str, ...], comparator: int) -> "Terms":
         return cls(
-            model.strategy_names,
-            model.comparator,
+            strategies,
+            comparator,
             settings.willingness_to_pay,
             1 if settings.effects == "higher is better" else -1,
             settings.currency,

@@ -10,6 +10,7 @@ from heconomics.api.analyses import scenarios as scenarios
 from heconomics.api.analyses import threshold as threshold
 from heconomics.api.analyses import tornado as tornado
 from heconomics.api.analyses import two_way as two_way
+from heconomics.api.imported import analyse as analyse
 from heconomics.api.model import Model as Model
 from heconomics.api.model import load as load
 from heconomics.api.patient_level import Patients as Patients

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from heconomics.cli import life_table, models, run, targets
+from heconomics.cli import analyse, life_table, models, run, targets
 from heconomics.sheets.problems import ModelError
 
 
@@ -45,6 +45,7 @@ for command in (
     models.new,
     models.convert,
     life_table.life_table,
+    analyse.analyse,
     targets.validate,
     targets.calibrate,
 ):

@@ -51,18 +51,24 @@ def open_model(
     from heconomics.model.settings import setting_named
     from heconomics.model.sources import open_book
 
-    model, pairs = build(open_book(source)), []
-    for replacement in replacements:
-        name, equals, value = replacement.partition("=")
-        if not equals:
-            raise ModelError(f"--set {replacement}: write a name, = and a value, as in --set c_drug=900.")
-        pairs.append((Cell(name, "--set"), Cell(value, f"--set {name}")))
+    model, pairs = build(open_book(source)), replacement_cells(replacements)
     given = {
         setting_named(name) or name: Cell(v, f"--{name}") for name, v in settings.items() if v is not None
     }
     changes = model.scenario(scenario) if scenario else Changes()
     changes = changes.then(read_changes(pairs, model.parameter_names)).then(Changes(settings=given))
     return changed(model, changes) if changes.parameters or changes.settings else model
+
+
+def replacement_cells(replacements: Iterable[str]) -> list[tuple[Cell, Cell]]:
+    """The name and the value of each `--set`."""
+    pairs = []
+    for replacement in replacements:
+        name, equals, value = replacement.partition("=")
+        if not equals:
+            raise ModelError(f"--set {replacement}: write a name, = and a value, as in --set c_drug=900.")
+        pairs.append((Cell(name, "--set"), Cell(value, f"--set {name}")))
+    return pairs
 
 
 def output_folder(output: Path | None, name: str) -> Path:

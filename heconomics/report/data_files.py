@@ -12,6 +12,7 @@ from heconomics.analysis.acceptability import Acceptability
 from heconomics.analysis.information import Information
 from heconomics.analysis.psa import Sample, convergence, quadrants
 from heconomics.analysis.run import Analyses
+from heconomics.analysis.terms import Terms
 from heconomics.report.conclusion import conclusion
 from heconomics.report.document import numbered
 from heconomics.report.simulation import effort_of, patient_tables
@@ -29,19 +30,22 @@ def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     return [dict(zip(table.columns, row, strict=True)) for row in plain_rows(table)]
 
 
-def results_of(analyses: Analyses) -> dict[str, Any]:
-    """What results.json holds. An analysis that was not run has no key."""
-    terms = analyses.base.terms
-    results: dict[str, Any] = {
+def results_heading(title: str, terms: Terms, sentences: list[str]) -> dict[str, Any]:
+    return {
         "format": RESULTS_FORMAT,
         "version": version("heconomics"),
-        "title": analyses.model.settings.title,
+        "title": title,
         "currency": terms.currency or None,
         "wtp": terms.wtp,
         "comparator": terms.strategies[terms.comparator],
-        "conclusion": conclusion(analyses),
-        "base": records(analyses.base.table),
+        "conclusion": sentences,
     }
+
+
+def results_of(analyses: Analyses) -> dict[str, Any]:
+    """What results.json holds. An analysis that was not run has no key."""
+    results = results_heading(analyses.model.settings.title, analyses.base.terms, conclusion(analyses))
+    results["base"] = records(analyses.base.table)
     lists = {"tornado": analyses.tornado, "thresholds": analyses.thresholds, "scenarios": analyses.scenarios}
     results |= {key: records(result.table) for key, result in lists.items() if result}
     results |= {"validation": records(analyses.validation.table)} if analyses.validation else {}
