@@ -3,6 +3,7 @@
 from typing import Any
 
 from heconomics.model.layouts import LAYOUTS
+from heconomics.model.settings import SETTINGS
 from heconomics.sheets.grid import Book
 from heconomics.sheets.xlsx_files import fit_row, fit_to_page
 
@@ -31,9 +32,10 @@ def without_guide(book: Book) -> Book:
     return book
 
 
-def write_guide(workbook: Any, book: Book) -> None:
+def write_guide(workbook: Any, book: Book) -> str:
+    """Return the range that lists the settings, which are too many for a drop-down to hold itself."""
     if book.sheet(_NAME):
-        return
+        return ""
     sheet = workbook.add_worksheet(_NAME)
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 20, workbook.add_format({"bold": True, "valign": "top"}))
@@ -44,7 +46,9 @@ def write_guide(workbook: Any, book: Book) -> None:
         "A look-up such as a life table, called in formulas as NAME(age) or NAME(age, sex)."
     )
     row, heading = 2, workbook.add_format({"bold": True, "font_size": 13, "font_color": "#0072B2"})
-    for title, lines in {"Using it": _STEPS, "Sheets": purposes, "Formulas": _FORMULAS}.items():
+    settings = {name: setting.help for name, setting in SETTINGS.items()}
+    parts = {"Using it": _STEPS, "Sheets": purposes, "Formulas": _FORMULAS, "Settings": settings}
+    for title, lines in parts.items():
         sheet.write_string(row, 0, title, heading)
         for line in lines.items():
             row += 1
@@ -52,3 +56,4 @@ def write_guide(workbook: Any, book: Book) -> None:
             fit_row(sheet, row, [(line[1], 100)])
         row += 2
     fit_to_page(sheet)
+    return f"={_NAME}!$A${row - len(settings)}:$A${row - 1}"

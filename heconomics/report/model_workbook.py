@@ -63,18 +63,18 @@ def write_model_workbook(book: Book) -> bytes:
     order = {key: position for position, key in enumerate(layouts)}
     content = io.BytesIO()
     with new_workbook(content) as workbook:
-        write_guide(workbook, book)
+        settings = write_guide(workbook, book)
         for sheet in sorted(book.sheets, key=lambda sheet: order.get(key_of(sheet.name), len(order))):
             if len(sheet.name) > 31 or re.search(r"[][:*?/\\]|^'|'$", sheet.name):
                 raise ModelError(
                     f"{sheet.name}: a sheet's name has up to 31 characters, and none of []:*?/\\. Rename it."
                 )
-            _write_sheet(workbook, sheet, layouts.get(key_of(sheet.name)))
+            _write_sheet(workbook, sheet, layouts.get(key_of(sheet.name)), settings)
         define_names(workbook, book)
     return content.getvalue()
 
 
-def _write_sheet(workbook: Any, sheet: Sheet, layout: Layout | None) -> None:
+def _write_sheet(workbook: Any, sheet: Sheet, layout: Layout | None, settings: str) -> None:
     worksheet, is_ours = workbook.add_worksheet(sheet.name), bool(layout or table_name(sheet.name))
     top = header_row(sheet, layout.columns[0] if layout else "") if is_ours else 0
     headers = {cell.column: cell.key for cell in sheet.filled_cells(top)} if top else {}
@@ -102,7 +102,9 @@ def _write_sheet(workbook: Any, sheet: Sheet, layout: Layout | None) -> None:
     if top:
         worksheet.freeze_panes(top, 1)
     if layout and top:
-        _drop_downs(worksheet, sheet, layout, top, {header: column for column, header in headers.items()})
+        _drop_downs(
+            worksheet, sheet, layout, top, {header: column for column, header in headers.items()}, settings
+        )
     fit_to_page(worksheet)
 
 
@@ -125,11 +127,14 @@ def _value_and_style(cell: Cell, *, is_quantity: bool) -> tuple[Any, dict[str, A
     return value, {"num_format": "#,##0"} if is_large else {}
 
 
-def _drop_downs(worksheet: Any, sheet: Sheet, layout: Layout, top: int, columns: dict[str, int]) -> None:
+def _drop_downs(
+    worksheet: Any, sheet: Sheet, layout: Layout, top: int, columns: dict[str, int], settings: str
+) -> None:
     for header, choices in layout.choices.items():
-        if column := columns.get(header):
+        source = settings if header == "setting" else list(choices)
+        if source and (column := columns.get(header)):
             # A spelled-out distribution is not in the list, so other entries are let through.
-            rule = {"validate": "list", "source": list(choices), "show_error": False}
+            rule = {"validate": "list", "source": source, "show_error": False}
             worksheet.data_validation(top, column - 1, len(sheet.rows) + _SPARE_ROWS, column - 1, rule)
     if layout.name != "Settings" or not {"setting", "value"} <= columns.keys():
         return

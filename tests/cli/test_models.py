@@ -2,6 +2,7 @@ import openpyxl
 import pytest
 
 import heconomics as he
+from heconomics.model.settings import SETTINGS
 from tests.models import CASES, command, result, save_folder, sheets
 
 
@@ -12,6 +13,8 @@ def test_new_writes_a_sound_model_that_is_easy_to_edit(tmp_path):
     assert workbook.sheetnames[:3] == ["Guide", "Settings", "Parameters"]
     assert workbook["Parameters"].freeze_panes == "B2"
     assert "gamma" in workbook["Parameters"].data_validations.dataValidation[0].formula1
+    (names,) = (r.formula1 for r in workbook["Settings"].data_validations.dataValidation if "A2" in r.sqref)
+    assert [cell.value for (cell,) in workbook["Guide"][names.removeprefix("Guide!")]] == list(SETTINGS)
     rate = next(value for name, value in workbook["Settings"] if name.value == "discount costs")
     assert (rate.value, rate.number_format) == (0.03, "0%")
 
