@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from heconomics.model.cell_formulas.references import Place, Workbook
+from heconomics.model.column_kinds import WORDS
 from heconomics.model.formulas.parse import NAME
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.settings import setting_named
@@ -18,18 +19,6 @@ from heconomics.sheets.numerals import Convention
 from heconomics.sheets.problems import ModelError, Problems
 from heconomics.sheets.records import REMARKS, column_keys, header_row
 
-# Columns of words: "1.50" there is a name, and stays as it is written.
-WORDS = frozenset(
-    {
-        *("name", "label", "group", "source", "notes", "description", "strategy", "start", "node", "branch"),
-        *("go to", "state", "from", "to", "subgroup", "scenario", "first", "second", "setting"),
-        *("distribution", "dead"),
-    }
-)
-# Columns of one number each. In any other, such as a list of months, a comma may be no part of a number.
-_QUANTITIES = re.compile(
-    r"value|sd|low|high|correlation|probability|rate|step|share|utility|.*\bcost\b.*|.*qalys|variable|table"
-)
 _WORD_SETTINGS = ("title", "currency", "price year", "perspective", "effect name", "comparator")
 _REST = ("c", "#", "complement", "remainder", "residual")
 _NOTHING = ("na", "n/a", "-", "–", "—")
@@ -41,7 +30,7 @@ def understood(book: Book, problems: Problems) -> Book:
     """The book with the meaning of each of the model's cells in its place. What was written is kept."""
     book = _replaced(book, {(c.sheet, c.row, c.column): as_written(c.value) for c in _understood_cells(book)})
     columns = dict(_columns(book))
-    quantities = [cell for cell, column in columns.items() if _QUANTITIES.fullmatch(column)]
+    quantities = [cell for cell, column in columns.items() if column not in WORDS]
     convention = Convention.of(quantities, has_semicolons=book.has_semicolons)
     workbook = Workbook(book, columns, set(quantities), convention)
     tables = [key_of(name) for sheet in book.sheets if (name := table_name(sheet.name))]
@@ -57,8 +46,8 @@ def understood(book: Book, problems: Problems) -> Book:
     if formulas := [cell for cell in columns if isinstance(cell.value, CellFormula)]:
         from heconomics.model.cell_formulas.meaning import meanings_of  # This brings in openpyxl.
 
-        words = {cell for cell in formulas if columns[cell] in WORDS}
-        meanings |= meanings_of(formulas, words, workbook, meanings, problems)
+        meanings |= meanings_of(formulas, workbook, meanings, problems)
+    problems.errors += [m.problem for m in meanings.values() if isinstance(m, Understood) and m.problem]
     return _replaced(book, meanings)
 
 

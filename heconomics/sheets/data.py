@@ -8,6 +8,7 @@ arms = column.texts() if (column := data.find("arm", "group")) else None
 import functools
 import itertools
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,7 +21,7 @@ from heconomics.sheets import file_limits
 from heconomics.sheets.columns import TEXT, Column, Texts, header_key
 from heconomics.sheets.data_headers import Row, find_headers, has_row_names
 from heconomics.sheets.decoding import decode, delimiter_of, rows_of
-from heconomics.sheets.grid import Cell, Sheet, addresses, column_letters, key_of, text_of
+from heconomics.sheets.grid import INVISIBLE, Cell, Content, Sheet, addresses, column_letters, key_of, text_of
 from heconomics.sheets.numerals import Convention, is_numeral
 from heconomics.sheets.problems import ModelError, suggest
 from heconomics.sheets.read import WORKBOOK_SUFFIXES, book_of_frames, read_values
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _HEAD = 200
+_SPACES = dict.fromkeys(map(ord, "\u00a0\u2009\u202f"), " ")
 _CELLS_AT_ONCE = 2_000
 _SUMMARIES = ("mean", "average", "total", "sum", "median", "sd", "min", "max")
 
@@ -85,6 +87,11 @@ def read_data(path: Path, sheet: str | None = None) -> Data:
     text = decode(file_limits.read_bytes(path, file_limits.DATA_BYTES), path)
     if max(text.count("\n"), text.count("\r")) > file_limits.DATA_ROWS + _HEAD:
         raise ModelError(f"{path.name}: this has more than {file_limits.DATA_ROWS:,} rows. Keep fewer.")
+    if not text.isascii():
+        # Names that look alike must be alike, or one group would count as two.
+        text = unicodedata.normalize("NFC", text)
+        for code, plain in (INVISIBLE | _SPACES).items():
+            text = text.replace(chr(code), plain or "")
     delimiter = delimiter_of(text, "\t;,| ")
     return _data(path.name, rows_of(text, delimiter, path), delimiter)
 
@@ -158,7 +165,7 @@ def _transposed(
     """For each column its texts and, from a workbook, its numbers. Rows are taken a few at a time."""
     texts: list[list[Texts]] = [[np.full(0, "", TEXT)]]
     numbers: list[list[NDArray[np.float64]]] = [[np.zeros(0)]]
-    tidy: Callable[[Any], str] = str.strip if is_text else text_of
+    tidy: Callable[[Any], str] = str.strip if is_text else _tidied
     done = 0
     while chunk := list(itertools.islice(rows, max(200, _CELLS_AT_ONCE // len(texts)) if done else 10)):
         width = max(len(texts), *map(len, chunk))
@@ -180,6 +187,11 @@ def _transposed(
         done += len(chunk)
     written = [np.concatenate(texts.pop(0)) for _ in range(len(texts))]
     return written, [] if is_text else [np.concatenate(parts) for parts in numbers]
+
+
+def _tidied(value: Content) -> str:
+    text = text_of(value)
+    return text if text.isascii() else text.translate(_SPACES)
 
 
 def _data_rows(written: list[Texts]) -> NDArray[np.int64]:

@@ -36,9 +36,7 @@ def decode(data: bytes, path: Path) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         text = data.decode("cp1252", errors="replace")
-        is_mixed = (
-            not data[: error.start].isascii() and len(data[: error.start].decode("utf-8", "ignore")) > 0
-        )
+        is_mixed = re.search(rb"[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}", data)
         if encoding != "utf-8" or is_mixed or "\ufffd" in text or _NOT_WESTERN.search(text):
             line = data.count(b"\n", 0, error.start) + 1
             raise ModelError(
@@ -47,7 +45,8 @@ def decode(data: bytes, path: Path) -> str:
             ) from error
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
-        raise ModelError(f"{path.name}: this is not a text file. {_SAVE}")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ModelError(f"{path.name}, line {line}: this holds a NUL character, which is not text. {_SAVE}")
     return text
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import heconomics as he
+from tests.docs import commands_of, read_page
 from tests.models import command, result, save_folder, sheets
 from tests.sheets.spreadsheets import SAMPLES, needs_samples
 
@@ -88,3 +89,9 @@ def test_new_puts_a_shipped_life_table_to_use(tmp_path):
     model = he.load(path).set(horizon="1 year", p_sick=0, discount_effects=0, counting="end")
     alive = [(1 - qx) ** years for qx in (0.00707, 0.00451) for years in (0.5, 1)]
     assert result(model, "life_years") == pytest.approx(sum(alive) / 4)
+
+
+def test_the_pages_commands_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert [command(*arguments).exit_code for arguments in commands_of(read_page("life-tables"))] == [0, 0]
+    assert (tmp_path / "tables" / "Table life.csv").is_file()

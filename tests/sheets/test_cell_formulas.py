@@ -203,3 +203,11 @@ def test_a_label_that_looks_like_a_formula_stays_text_in_a_copy(tmp_path):
     assert "\n'=1+1," in (tmp_path / "folder" / "Strategies.csv").read_text()
     cell = openpyxl.load_workbook(tmp_path / "back.xlsx")["Strategies"]["A2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+def test_a_path_that_depends_on_a_parameter_is_not_frozen(tmp_path):
+    start = (f'=IF({X}>1,"Something","Nothing")', "Something")
+    sheets = choice(1, Strategies=[["strategy", "start"], ["New", start]])
+    message = refusal(lambda: he.load(write_workbook(tmp_path / "m.xlsx", sheets)))
+    assert message.startswith("Strategies!B2: ")
+    assert "depends on x" in message

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import heconomics as he
 from heconomics.model.formulas.parse import parse, parse_call
 from heconomics.model.literals import read_duration, read_number
+from heconomics.model.months import read_months
 from heconomics.sheets.bands import read_band
 from heconomics.sheets.grid import Cell
 from tests.models import choice, command, model, refusal, result, save_folder, sheets
@@ -122,3 +123,31 @@ def test_any_text_is_read_or_refused_in_our_own_words(text):
 def test_any_amount_reads_back_from_any_convention(cents, marks):
     text = f"{cents / 100:,.2f}".translate(str.maketrans(",.", marks))
     assert read_number(Cell(text, "Sheet", 1, 1)) == cents / 100
+
+
+MONTHS = [
+    "every ",
+    " to ",
+    " from ",
+    " months",
+    ",",
+    ";",
+    " ",
+    ".",
+    "0",
+    "3",
+    "12",
+    "999999999",
+    "0.000001",
+    "-",
+]
+
+
+@given(st.lists(st.sampled_from(MONTHS), max_size=10).map("".join) | st.text(max_size=8))
+def test_any_schedule_gives_rising_months_or_our_own_error(text):
+    try:
+        months = read_months(Cell(text, "Sheet", 1, 1))
+    except he.ModelError:
+        return
+    assert list(months) == sorted(set(months))
+    assert all(map(math.isfinite, months))

@@ -1,11 +1,12 @@
 """What each cell formula in a model stands for: a formula with names, a saved value, or a problem."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from heconomics.model.cell_formulas.dependence import Dependencies
 from heconomics.model.cell_formulas.references import Place, Untranslatable, Workbook, place_of
 from heconomics.model.cell_formulas.translate import Translator
+from heconomics.model.column_kinds import LABELS
 from heconomics.model.settings import setting_named
 from heconomics.model.tables import table_name
 from heconomics.sheets.grid import ERROR_VALUES, Cell, CellFormula, Content, Understood, key_of, text_of
@@ -15,19 +16,18 @@ from heconomics.sheets.problems import ModelError, Problems
 
 def meanings_of(
     cells: Sequence[Cell],
-    words: Collection[Cell],
     workbook: Workbook,
     typed: Mapping[Place, Content],
     problems: Problems,
 ) -> dict[Place, Content]:
-    """`words` are those of the cells that hold a name or a label; `typed`, the meanings of typed cells."""
+    """`typed` holds the meanings of the cells that were typed."""
     dependencies = Dependencies(workbook)
     meanings: dict[Place, Content] = {}
     for cell in cells:
         assert isinstance(cell.value, CellFormula)
         meaning, problem = cell.text, ""
         try:
-            is_words = cell in words
+            is_words = cell not in workbook.quantities
             meaning = (
                 _words(cell, dependencies) if is_words else _quantity(cell, dependencies, typed, problems)
             )
@@ -43,6 +43,16 @@ def meanings_of(
 def _words(cell: Cell, dependencies: Dependencies) -> str:
     """What the user sees there. A label that is typed as `=1+1` and never calculated stays as it is."""
     assert isinstance(cell.value, CellFormula)
+    if dependencies.workbook.columns[cell] not in LABELS and cell.value.saved not in (None, "#NAME?"):
+        dependence = dependencies.of(cell)
+        if dependence.fault or dependence.name:
+            raise Untranslatable(
+                dependence.fault
+                or f"depends on {dependence.name}, but this cell holds words, which would not follow it. "
+                "Type them in. To switch between paths, put an IF in their probabilities."
+            )
+        if cell.value.saved in ERROR_VALUES:
+            return _saved(cell, cell.value.saved, dependencies.workbook)
     if cell.value.saved is not None and cell.value.saved != "#NAME?":
         return text_of(cell.value.saved)
     if re.fullmatch(r"=('[^']+'!|\w+!)?\$?[A-Z]{1,3}\$?\d+", cell.text):
