@@ -11,7 +11,9 @@ from heconomics.sheets.records import Record
 
 def refuse_too_many_rows(records: Mapping[str, Sequence[Record]]) -> None:
     for name, rows in records.items():
-        if len(rows) > (most := limits.ROWS.get(name, limits.OTHER_ROWS)):
+        lists_patients = rows and "patient" in rows[0].headers
+        most = limits.OTHER_ROWS if lists_patients else limits.ROWS.get(name, limits.OTHER_ROWS)
+        if len(rows) > most:
             first = rows[most].sheet.filled_cells(rows[most].row)[0]
             raise first.error(
                 f"this sheet has {len(rows):,} rows, and the limit is {most:,}. Simplify the model."

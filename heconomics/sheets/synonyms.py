@@ -27,7 +27,7 @@ _SYNONYMS = {
     "state": "health state, states, state name, name",
     "strategy": "strategies, strategy name, name",
     "setting": "settings, name, option",
-    "share": "proportion, weight",
+    "share": "proportion",
     "notes": "note, comment, comments, remark, remarks, unit, units",
     "source": "sources, ref, refs, reference, references, citation",
 }
