@@ -19,6 +19,7 @@ from heconomics.model.distributions import Z_95
 from heconomics.model.model import Model
 from heconomics.model.research import Population, Question, Unknown, unknowns_of
 from heconomics.model.sampling import draw_parameters
+from heconomics.model.sizes import refuse_too_many_draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +81,7 @@ class Sample:
 
 
 def psa(model: Model) -> Sample:
+    refuse_too_many_draws(model)
     batch = draw_parameters(model, model.settings.draws, model.settings.seed)
     outcomes = evaluate(model := for_draws(model), batch)
     noise = DrawNoise.of(model, outcomes)

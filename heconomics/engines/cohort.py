@@ -16,6 +16,7 @@ from heconomics.engines.trace import advance
 from heconomics.engines.tree import charges, follow
 from heconomics.engines.tunnels import positions, tunnel_length
 from heconomics.engines.work import carry_out, chunks
+from heconomics.model import limits
 from heconomics.model.arrays import Array, Mask, Value
 from heconomics.model.batch import Batch
 from heconomics.model.formulas.scope import Scope
@@ -114,6 +115,11 @@ def lay_out(model: Model, strategy: Strategy, subgroup: Subgroup, batch: Batch, 
         for key, state in model.structure.states.items()
         if key in reachable and (detail or can_earn(state))
     }
+    if sum(lengths.values()) > limits.TUNNEL_POSITIONS:
+        raise model.structure.states[max(lengths, key=lengths.__getitem__)].cell.error(
+            f"state_cycle gives this and the other states {sum(lengths.values()):,} tunnel positions, and "
+            f"the limit is {limits.TUNNEL_POSITIONS:,}. End a tunnel sooner, as with MIN(state_cycle, 20)."
+        )
     stops = accumulate(lengths.values())
     rows = {
         key: slice(stop - length, stop) for (key, length), stop in zip(lengths.items(), stops, strict=True)

@@ -20,6 +20,7 @@ from heconomics.model.report_text import read_report_text
 from heconomics.model.research import model_research
 from heconomics.model.review import review
 from heconomics.model.settings import RUN_SETTINGS, SETTINGS, read_settings, setting_named, with_run_settings
+from heconomics.model.sizes import refuse_too_deep_a_tree, refuse_too_many_rows
 from heconomics.model.tables import Table, read_tables
 from heconomics.sheets.grid import Book, Cell, key_of
 from heconomics.sheets.problems import Problems, distinct, suggest
@@ -67,6 +68,7 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
     refuse_other_formats(book)
     layouts = LAYOUTS | {"Population": population_layout(book.sheet("Population"))}
     records = {name: read_records(book.sheet(name), layout, problems) for name, layout in layouts.items()}
+    refuse_too_many_rows(records)
     settings = read_settings(
         records["Settings"],
         changes.settings,
@@ -94,6 +96,7 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
     structure = read_structure(records | {"Population": subgroups}, reader)
     structure = with_partitions(structure, records["Partitions"], names)
     structure = with_traits(structure, records["Population"], names)
+    refuse_too_deep_a_tree(structure)
     model = Model(
         book,
         changes,

@@ -8,3 +8,10 @@ DRAWS = 10_000_000
 PATIENTS = 1_000_000_000
 # Patients whose own results are kept.
 PATIENTS_SHOWN = 1_000_000
+# The draws of a PSA, times its strategies in each subgroup and its uncertain parameters.
+DRAWN_NUMBERS = 200_000_000
+ROWS = {"Parameters": 5_000, "States": 2_000, "Strategies": 1_000, "Population": 1_000}
+OTHER_ROWS = 100_000
+TREE_DEPTH = 500
+# In all the states that one strategy reaches.
+TUNNEL_POSITIONS = 50_000

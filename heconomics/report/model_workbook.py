@@ -5,6 +5,7 @@ import io
 import re
 from typing import Any
 
+from heconomics.model.column_kinds import WORDS
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.settings import SETTINGS, setting_named
 from heconomics.model.tables import table_name
@@ -21,36 +22,6 @@ from heconomics.sheets.xlsx_files import (
     write_cell_formula,
 )
 
-# Columns of words: "1.50" there is a name, and stays as it is written.
-_WORDS = frozenset(
-    [
-        "name",
-        "label",
-        "group",
-        "source",
-        "notes",
-        "description",
-        "strategy",
-        "start",
-        "node",
-        "branch",
-        "go to",
-        "state",
-        "from",
-        "to",
-        "subgroup",
-        "scenario",
-        "question",
-        "parameters",
-        "first",
-        "second",
-        "setting",
-        "distribution",
-        "dead",
-        "target",
-        "pools",
-    ]
-)
 # Numbers and formulas share columns, so both go to the left.
 _PLAIN = {"valign": "top", "align": "left"}
 _WIDEST = 60
@@ -83,7 +54,7 @@ def _write_sheet(workbook: Any, sheet: Sheet, layout: Layout | None, settings: s
     for row in range(1, len(sheet.rows) + 1):
         for cell in sheet.filled_cells(row):
             header = headers.get(cell.column, "")
-            value, style = _value_and_style(cell, is_quantity=is_ours and header not in _WORDS)
+            value, style = _value_and_style(cell, is_quantity=is_ours and header not in WORDS)
             if row == top:
                 value, style = cell.text, HEADER_STYLE
             elif len(cell.text) > _WIDEST and row > top:
