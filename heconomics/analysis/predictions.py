@@ -12,8 +12,8 @@ from heconomics.model.arrays import Array
 from heconomics.model.batch import Batch
 from heconomics.model.build import changed
 from heconomics.model.model import Model
+from heconomics.model.schedule_strategies import following
 from heconomics.model.targets import Target
-from heconomics.sheets.grid import key_of
 from heconomics.sheets.problems import Problems
 
 # A numerator and a denominator.
@@ -62,19 +62,11 @@ def settings_of(model: Model, targets: Sequence[Target]) -> list[Setting]:
             with problems.collecting():
                 quantities[target] = quantity_of(target, scenario)
         replaced = frozenset(changes.parameters if changes else ())
-        settings.append(Setting(_narrowed(scenario, own), quantities, replaced))
+        settings.append(
+            Setting(following(scenario, [target.strategy for target in own]), quantities, replaced)
+        )
     problems.raise_errors()
     return settings
-
-
-def _narrowed(model: Model, targets: Sequence[Target]) -> Model:
-    named = {target.strategy for target in targets}
-    strategies = tuple(each for each in model.structure.strategies if key_of(each.name) in named)
-    return replace(
-        model,
-        structure=replace(model.structure, strategies=strategies),
-        settings=replace(model.settings, comparator=""),
-    )
 
 
 def combined(target: Target, fractions: Mapping[Target, Fraction]) -> Array:

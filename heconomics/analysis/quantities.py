@@ -2,13 +2,16 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from heconomics.engines.outcomes import OUTCOMES, Outcomes
+from heconomics.engines.surveillance.clinical import SURVIVAL, Clinical, clinical_outcomes
 from heconomics.model.arrays import Array
 from heconomics.model.model import Model
+from heconomics.model.programme import outcome_word
 from heconomics.model.targets import Target
 from heconomics.sheets.grid import Cell, key_of
 from heconomics.sheets.problems import suggest
@@ -50,11 +53,16 @@ class Entries:
 
 @dataclass(frozen=True)
 class Total:
+    """An outcome of the engine."""
+
     outcome: str
+    # For a ratio, the outcome that is its denominator.
+    among: str = ""
 
     def fraction(self, outcomes: Outcomes) -> tuple[Array, Array]:
         values = outcomes.by_subgroup[self.outcome]
-        return values, np.ones_like(values)
+        among = outcomes.by_subgroup[self.among] if self.among else np.ones_like(values)
+        return np.where(among == 0, 0, values * among), among
 
 
 # Each gives a numerator and a denominator for one patient who begins, as [strategy, subgroup, batch].
@@ -68,18 +76,48 @@ def quantity_of(target: Target, model: Model) -> Quantity:
     if match := re.fullmatch(r"share in (.+?)(?: among (.+))?", text):
         return _share(target, model, match[1], match[2])
     quantity: Quantity
+    name, clinical = outcome_word(text), clinical_outcomes(model)
+    if f"{name}_" == SURVIVAL and clinical:
+        return _clinical(target, _survival_at(target, clinical), clinical)
     if match := re.fullmatch(r"entries into (.+)", text):
         quantity = Entries(_states(match[1], cell, model))
-    elif (name := re.sub("[ -]", "_", text)) in OUTCOMES:
+    elif name in OUTCOMES:
         quantity = Total(name)
+    elif name in clinical:
+        quantity = _clinical(target, name, clinical)
     else:
-        raise cell.error(f'unknown outcome "{cell.text}". {suggest(cell.text, [*_FORMS, *OUTCOMES])}')
+        raise cell.error(
+            f'unknown outcome "{cell.text}". {suggest(cell.text, [*_FORMS, *OUTCOMES, *clinical])}'
+        )
     if target.years is not None:
         raise target.record["time"].error(
             f'"{cell.text}" is a total, not a figure at one time. Leave this blank; for a shorter run, '
             "name a scenario that sets the horizon."
         )
     return quantity
+
+
+def _clinical(target: Target, name: str, clinical: Mapping[str, Clinical]) -> Total:
+    if clinical[name].is_share:
+        _check_share(target)
+    return Total(name, clinical[name].among)
+
+
+def _survival_at(target: Target, clinical: Mapping[str, Clinical]) -> str:
+    if (name := f"{SURVIVAL}{round(target.years or 0, 9):g}") not in clinical:
+        raise (target.outcome if target.years is None else target.record["time"]).error(
+            "survival after diagnosis needs a time of 1 to 5 whole years, and a horizon that reaches so far "
+            "past the end of surveillance. Mend one of them."
+        )
+    return name
+
+
+def _check_share(target: Target) -> None:
+    if not 0 <= target.observed <= target.per:
+        raise target.record["observed"].error(
+            f"a share lies from 0 to {target.per:g}, and this is {target.observed:g}. For per cent, write "
+            f'{target.observed:g}%, or enter 100 under "per".'
+        )
 
 
 def _share(target: Target, model: Model, inside: str, among: str | None) -> Share:
@@ -91,11 +129,7 @@ def _share(target: Target, model: Model, inside: str, among: str | None) -> Shar
         raise cell.error('a share needs a time. Enter one under "time", such as 5 years.')
     if (time := round(target.years / settings.years_a_cycle, 9)) > settings.cycles:
         raise target.record["time"].error(f"this is past the horizon of {settings.horizon}. Lengthen that.")
-    if not 0 <= target.observed <= target.per:
-        raise target.record["observed"].error(
-            f"a share lies from 0 to {target.per:g}, and this is {target.observed:g}. For per cent, write "
-            f'{target.observed:g}%, or enter 100 under "per".'
-        )
+    _check_share(target)
     return Share(states, whole, time)
 
 

@@ -8,6 +8,7 @@ from heconomics.model.distributions import Z_95
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.literals import read_choice, read_duration, read_number, read_whole_number
 from heconomics.model.model import Model
+from heconomics.model.schedule_strategies import strategy_or_schedule
 from heconomics.sheets.grid import Cell, key_of
 from heconomics.sheets.problems import ModelError, Problems, suggest
 from heconomics.sheets.records import Record, by_name, read_records
@@ -134,7 +135,7 @@ def _strategy(record: Record, model: Model) -> str:
         raise record["target"].error(
             f'say under "strategy" which one was observed. {suggest("", model.strategy_names)}'
         )
-    return key_of(model.strategy_names[0 if cell.blank else model.strategy_index(cell.text, cell)])
+    return key_of(strategy_or_schedule(model, cell.text or model.strategy_names[0], cell).name)
 
 
 def subgroup_index(model: Model, cell: Cell) -> int:

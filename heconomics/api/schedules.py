@@ -1,0 +1,29 @@
+"""The search for schedules as a user calls it."""
+
+from typing import TYPE_CHECKING
+
+from heconomics.analysis.schedules.optimise import optimise as search
+from heconomics.api.model import Model, inner, warn
+from heconomics.api.results import Result
+from heconomics.report.search_tables import search_summary
+
+if TYPE_CHECKING:
+    from heconomics.report.figures.chart import Chart
+
+
+def optimise(
+    model: Model, objective: str = "latency", *, most: int | None = None, draws: int | None = None
+) -> Result:
+    """The best schedule for each subgroup and number of tests, drawn as latency against false positives.
+
+    `objective` is "latency", "found" or "nmb", or any outcome after "least" or "most".
+    """
+    result = search(inner(model, draws=draws), objective, most=most, draws=draws and int(draws))
+    warn(result.warnings)
+
+    def chart() -> "Chart":
+        from heconomics.report.sections.search import trade_off
+
+        return trade_off(result)
+
+    return Result(lambda: result.table, chart, result.warnings, " ".join(search_summary(result)))

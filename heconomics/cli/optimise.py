@@ -1,0 +1,77 @@
+"""The `optimise` command."""
+
+from pathlib import Path
+
+import click
+
+from heconomics.cli.options import (
+    force_option,
+    format_option,
+    forms_of,
+    model_argument,
+    open_model,
+    output_option,
+    set_option,
+)
+
+
+@click.command()
+@model_argument
+@output_option
+@set_option
+@click.option("--scenario", metavar="NAME", help="Start from one of the model's scenarios.")
+@click.option(
+    "--objective",
+    default="latency",
+    show_default=True,
+    metavar="AIM",
+    help='latency, found or nmb; or any outcome after "least" or "most".',
+)
+@click.option("--most", type=int, metavar="N", help="The most tests to choose, in place of the sheet's.")
+@click.option("--draws", metavar="N", help="Draws in the PSA.  [default: the model's, up to 1000]")
+@click.option("--seed", metavar="N", help="The seed of the random numbers.")
+@click.option("--wtp", metavar="AMOUNT", help="The willingness to pay.")
+@click.option(
+    "--save",
+    "copy",
+    type=click.Path(path_type=Path),
+    metavar="FILE.xlsx",
+    help="Write a copy of the model with the best schedules as strategies.",
+)
+@force_option
+@format_option
+def optimise(
+    source: str,
+    output: Path | None,
+    replacements: tuple[str, ...],
+    objective: str,
+    most: int | None,
+    copy: Path | None,
+    force: bool,
+    formats: str,
+    **settings: str | None,
+) -> None:
+    """Find the best test schedule for each subgroup and number of tests."""
+    from heconomics.analysis.schedules.as_strategies import with_best_strategies
+    from heconomics.analysis.schedules.optimise import optimise as search
+    from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.report.model_files import check_target, save_model
+    from heconomics.report.search_files import save_search
+    from heconomics.report.search_tables import search_summary, search_tables
+
+    forms, model = forms_of(formats), open_model(source, replacements, **settings)
+    folder = output or Path("reports", f"{model.book.name}-schedules")
+    if copy:
+        check_target(copy, force=force)
+    with progress_bar():
+        draws = model.settings.draws if "draws" in model.changes.settings else None
+        result = search(model, objective, most=most, draws=draws)
+        save_search(result, folder, forms)
+        if copy:
+            save_model(with_best_strategies(result), copy, force=force)
+    for table in search_tables(result):
+        show_text(table.caption, "bold")
+        show_table(table, result.terms)
+    show_text("\n".join(search_summary(result)), "bold")
+    show_text(f"\nResults: {folder}" + (f"\nModel with these strategies: {copy}" if copy else ""))
+    show_warnings([*model.warnings, *result.warnings])

@@ -1,0 +1,35 @@
+"""What a command other than `run` writes: results.json, its tables and, if asked, a report of its own."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from heconomics.analysis.terms import Terms
+from heconomics.report.data_files import RESULTS_FORMAT, data_files
+from heconomics.report.document import Block, Bullets, Document, Section
+from heconomics.report.output import document_files
+from heconomics.sheets.saving import save_results
+
+
+def save_short_report(
+    folder: Path,
+    formats: Collection[str],
+    *,
+    title: str,
+    terms: Terms,
+    results: Mapping[str, Any],
+    tables: dict[str, pd.DataFrame],
+    sections: Callable[[], Mapping[str, Iterable[Block]]],
+    warnings: Sequence[str],
+) -> None:
+    """`sections` is called only where there are formats, since figures bring in matplotlib."""
+    head = {"format": RESULTS_FORMAT, "version": version("heconomics"), "title": title}
+    files = data_files({**head, **results, "warnings": list(warnings)}, tables)
+    if formats:
+        contents = {**sections(), "Warnings": [Bullets(tuple(warnings))] if warnings else []}
+        every = (Section(heading, tuple(blocks)) for heading, blocks in contents.items())
+        files |= document_files(Document(title, terms, tuple(s for s in every if s.blocks)), formats)
+    save_results(folder, files)
