@@ -7,7 +7,9 @@ from heconomics.analysis.scenarios import scenarios
 from heconomics.engines.evaluate import evaluate
 from heconomics.model.model import Model
 from heconomics.model.sampling import draw_parameters
+from heconomics.model.schedule_search import has_search, read_search
 from heconomics.model.targets import has_targets, read_targets
+from heconomics.model.training_sheet import read_intervals
 from heconomics.sheets.problems import Problems, distinct
 
 # State-cycles that take about half a second.
@@ -38,6 +40,10 @@ def check(model: Model) -> tuple[str, ...]:
         ).warnings
     with problems.collecting():
         settings_of(model, read_targets(model) if has_targets(model) else ())
+        read_intervals(model)
+    if has_search(model):
+        with problems.collecting():
+            read_search(model)
     if model.budget:
         with problems.collecting():
             problems.warnings += budget_impact(model, with_psa=False).warnings

@@ -19,6 +19,7 @@ from heconomics.api.results import PSA as PSA
 from heconomics.api.results import BaseCase as BaseCase
 from heconomics.api.results import Result as Result
 from heconomics.api.results import Run as Run
+from heconomics.api.schedules import optimise as optimise
 from heconomics.api.targets import Calibration as Calibration
 from heconomics.api.targets import calibrate as calibrate
 from heconomics.api.targets import validate as validate

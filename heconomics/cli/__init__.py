@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from heconomics.cli import analyse, life_table, models, run, targets
+from heconomics.cli import analyse, life_table, models, optimise, run, targets, train
 from heconomics.sheets.problems import ModelError
 
 
@@ -48,5 +48,7 @@ for command in (
     analyse.analyse,
     targets.validate,
     targets.calibrate,
+    train.train,
+    optimise.optimise,
 ):
     main.add_command(command)

@@ -84,6 +84,17 @@ LAYOUTS = {
             '"heconomics validate" sets all rows beside the model.',
             choices={"role": ("fitted", "held out")},
         ),
+        Layout(
+            "Training",
+            ("until", "parameters", "subgroup"),
+            'For "heconomics train": the end of each interval, and the risks that are scaled in it.',
+        ),
+        Layout(
+            "Schedule search",
+            ("step", "fixed", "earliest", "latest", "gap", "every", "most", "usual"),
+            'For "heconomics optimise": the months that are fixed for each work-up step and, for one step, '
+            "the months between which its tests are chosen.",
+        ),
         REPORT_TEXT,
         BUDGET,
         RESEARCH,
