@@ -4,8 +4,12 @@ import numpy as np
 import pytest
 
 import heconomics as he
+from heconomics.analysis.base_case import base_case
+from heconomics.analysis.psa import psa
 from heconomics.analysis.run import run
+from heconomics.analysis.verification.verify import verify
 from heconomics.engines import evaluate, ledger
+from heconomics.engines.surveillance import run as surveillance
 from heconomics.model.distributions import Gamma
 from heconomics.report.content import describe
 from tests.models import CASES, choice, model
@@ -24,12 +28,8 @@ def sick(settings=None, **sheets):
     return model(rates | (settings or {}), **sound | sheets)
 
 
-def analysed(built):
-    return run(built._model, ["psa", "verification"])
-
-
 def checks(built):
-    return analysed(built).verification.table.set_index("check")
+    return verify(base_case(built._model), psa(built._model)).table.set_index("check")
 
 
 def not_passed(built):
@@ -84,7 +84,19 @@ def test_a_surveillance_model_is_checked_through_its_own_sheets():
         tests="test|state|result|probability|cost|QALYs\nScan|Ill|positive|0.8|100|-0.01",
         work_up="step|test|result|next|cost|QALYs\nScan|Scan|positive|diagnose|70|-0.02",
     )
-    assert set(checks(built)["result"][:6]) == {"passed"}
+    assert not_passed(built).keys() == {"PSA means match their inputs", "Few outlive the horizon"}
+
+
+def test_an_exact_surveillance_engine_that_differs_from_its_patients_is_found(monkeypatch):
+    sound = surveillance.exact_flow
+
+    def overtested(*arguments):
+        flow = sound(*arguments)
+        flow.tests["scan"] *= 1.1
+        return flow
+
+    monkeypatch.setattr(surveillance, "exact_flow", overtested)
+    assert not_passed(programme({"draws": 2}))["The two engines agree"] == "failed"
 
 
 def test_partitioned_survival_is_checked():
@@ -165,6 +177,26 @@ def test_a_value_that_is_a_median_or_a_mode_is_no_fault(row):
     assert not_passed(sick(parameters=f"name|value|low|high|distribution\nc|{row}")) == {}
 
 
+def test_a_cohort_that_differs_from_its_patients_is_found(monkeypatch):
+    break_engine(monkeypatch, lambda outcomes: np.multiply.at(outcomes.by_subgroup["cost"], 0, 1.03))
+    for engine in ("cohort", "microsimulation"):
+        assert (
+            not_passed(sick({"engine": engine, "patients per draw": 2}))["The two engines agree"] == "failed"
+        )
+
+
+def test_a_microsimulation_is_checked_and_with_memory_has_no_cohort_to_agree_with():
+    simulated = {"engine": "microsimulation", "patients": 30_000, "patients per draw": 2}
+    assert not_passed(sick(simulated)) == {}
+    states = STATES.replace("|30", '|30 * cycles_in("A")')
+    assert not_passed(sick(simulated, states=states)) == {"The two engines agree": "not applicable"}
+
+
+def test_an_event_too_rare_to_simulate_is_no_failure():
+    tree = "node|probability|cost\nA|1e-9|1e12\nA|rest|0"
+    assert checks(model({"draws": 2}, tree=tree))["result"]["The two engines agree"] == "take note"
+
+
 def test_too_few_draws_prove_nothing():
     assert not_passed(sick({"draws": 20})) == {"PSA means match their inputs": "not run"}
 
@@ -175,7 +207,7 @@ def test_those_alive_at_the_horizon_are_counted():
 
 
 def test_a_failure_is_a_warning_and_is_on_page_one():
-    analyses = analysed(sick(states=STATES.replace("D||", "D|0.1|")))
+    analyses = run(sick(states=STATES.replace("D||", "D|0.1|"))._model, ["verification"])
     assert any(w.startswith('The check "Utilities of 1 give life-years" failed') for w in analyses.warnings)
     page_one = " ".join(getattr(block, "text", "") for block in describe(analyses).sections[0].blocks)
     assert '"Utilities of 1 give life-years" failed' in page_one

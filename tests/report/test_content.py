@@ -7,7 +7,7 @@ from heconomics.report.content import describe
 from heconomics.report.document import Table
 from heconomics.report.sections.record import model_hash
 from heconomics.sheets.grid import Sheet
-from tests.models import PROJECT, choice, points, refusal
+from tests.models import PROJECT, choice, model, points, refusal
 
 DRAWN = "name|value|SD|distribution|source\nc|50|10|normal|Published: a list"
 
@@ -45,6 +45,16 @@ def test_a_lead_within_the_monte_carlo_error_is_not_called_the_best_choice(gain,
     # The true difference is 0 or 10, and its standard error is 1.
     lead = said(choice("c", gain, DRAWN, {"draws": 100}))["Recommendation"]
     assert ("within simulation noise" in lead, "best choice" in lead) == (is_close, not is_close)
+
+
+def test_a_lead_within_the_noise_of_simulated_patients_is_not_either():
+    # A toss between 0 and 200 has the same mean as a sure 100.
+    built = model(
+        {"engine": "microsimulation", "patients": 101, "draws": 2},
+        strategies="strategy|start\nSure|A\nToss|B",
+        tree="node|probability|cost\nA||100\nB|0.5|0\nB|0.5|200",
+    )
+    assert "within simulation noise" in said(built)["Recommendation"]
 
 
 def test_on_a_long_frontier_the_best_is_set_against_its_neighbour():
@@ -88,6 +98,12 @@ def test_inputs_that_are_assumed_replaced_or_without_a_source_are_marked():
 def test_the_appendix_gives_the_structure_as_it_was_entered():
     tree = tables(choice("2 * c", "1", DRAWN))["Sheet Tree"]
     assert (tree.headers, tree.rows[1]) == (("node", "cost", "QALYs"), ("Something", "2 * c", "1"))
+
+
+def test_a_list_of_patients_stays_out_of_the_appendix():
+    settings = {"engine": "microsimulation", "patients": 10}
+    built = choice("weight", settings=settings, population="patient|weight\nP1|70\nP2|81")
+    assert "Sheet Population" not in tables(built)
 
 
 def test_the_hash_follows_the_models_cells_and_not_its_file():

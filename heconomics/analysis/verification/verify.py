@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import pandas as pd
 
-from heconomics.analysis.base_case import BaseCase
+from heconomics.analysis.base_case import BaseCase, base_case
+from heconomics.analysis.effort import with_patients
 from heconomics.analysis.psa import Sample
 from heconomics.analysis.verification import accounts, extremes
 from heconomics.analysis.verification.draws import psa_means_match_inputs
+from heconomics.analysis.verification.engines import quick_patients, the_engines_agree
 from heconomics.analysis.verification.verdict import FAILED, NOT_RUN, Verdict
 from heconomics.sheets.problems import ModelError
 
@@ -28,18 +31,26 @@ class Verification:
 
 
 def verify(base: BaseCase, sample: Sample | None) -> Verification:
+    trial = cache(lambda: _affordable(base))
     checks: dict[str, Callable[[], Verdict]] = {
         "Membership sums to 1": lambda: accounts.membership_sums_to_one(base),
         "The dead stay dead": lambda: accounts.the_dead_stay_dead(base),
-        "Utilities of 1 give life-years": lambda: extremes.full_health_gives_life_years(base),
-        "Zero costs give zero": lambda: extremes.zero_costs_give_zero(base),
-        "Zero discount equals undiscounted": lambda: extremes.zero_discount_gives_undiscounted(base),
+        "Utilities of 1 give life-years": lambda: extremes.full_health_gives_life_years(trial()),
+        "Zero costs give zero": lambda: extremes.zero_costs_give_zero(trial()),
+        "Zero discount equals undiscounted": lambda: extremes.zero_discount_gives_undiscounted(trial()),
         "Parts sum to totals": lambda: accounts.parts_sum_to_totals(base),
         "PSA means match their inputs": lambda: psa_means_match_inputs(base.model, sample),
+        "The two engines agree": lambda: the_engines_agree(base),
         "Few outlive the horizon": lambda: accounts.few_outlive_the_horizon(base),
     }
     rows = [(name, *_tried(check)) for name, check in checks.items()]
     return Verification(pd.DataFrame(rows, columns=["check", "result", "evidence"]))
+
+
+def _affordable(base: BaseCase) -> BaseCase:
+    """What must hold for every patient needs no more than a few of them."""
+    fewer = with_patients(base.model, min(base.model.settings.patients, quick_patients(base.model)))
+    return base if fewer is base.model else base_case(fewer)
 
 
 def _tried(check: Callable[[], Verdict]) -> Verdict:

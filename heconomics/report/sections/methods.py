@@ -10,6 +10,7 @@ from heconomics.report.conclusion import deciding_sample
 from heconomics.report.document import Block, Paragraph
 from heconomics.report.sections.author import METHODS, author_text
 from heconomics.report.sections.description import settings_table
+from heconomics.report.simulation import effort_sentences
 from heconomics.report.wording import counted
 from heconomics.sheets.grid import key_of
 
@@ -28,6 +29,8 @@ def methods_section(analyses: Analyses) -> Iterator[Block]:
     model = analyses.model
     yield settings_table(model)
     yield Paragraph(_calculation(model), label="Calculation")
+    if model.settings.is_simulated:
+        yield Paragraph(" ".join(effort_sentences(analyses)), label="Simulation")
     if len(model.strategy_names) > 1:
         yield Paragraph(_decision_rule(analyses), label="Decision rule")
     if sentences := list(_uncertainty(analyses)):
@@ -43,9 +46,10 @@ def methods_section(analyses: Analyses) -> Iterator[Block]:
 def _calculation(model: Model) -> str:
     structure, settings = model.structure, model.settings
     if not structure.states:
+        how = "charged to the patients who take it" if settings.is_simulated else "weighted by its chance"
         return (
-            "The model is a decision tree. Each branch's amounts are weighted by the chance of reaching it, "
-            "and are taken as they were entered, with no further discounting."
+            f"The model is a decision tree. Each branch's amounts are {how}, and are taken as they were "
+            "entered, with no further discounting."
         )
     kind = "Markov cohort model" if settings.engine == "cohort" else "patient-level simulation"
     partitioned = {key for partition in structure.partitions for key in partition.states}
