@@ -3,6 +3,7 @@
 import pandas as pd
 
 from heconomics.analysis.acceptability import expected_loss, probability_best
+from heconomics.analysis.patient_noise import close_rival
 from heconomics.analysis.psa import Sample
 from heconomics.analysis.ranking import FRONTIER
 from heconomics.analysis.run import Analyses
@@ -37,8 +38,11 @@ def findings(analyses: Analyses) -> dict[str, list[str]]:
             "Result": [lead, *noise_sentences(analyses)],
             "Comparison": ["There is no other strategy to compare it with."],
         }
+    rival = _close_rival(sample)
+    if not sample and (close := close_rival(analyses.base.outcomes, terms)):
+        rival = terms.strategies[close[1]]
     found = {
-        "Recommendation": [_recommendation(sample.table if sample else base, terms, _close_rival(sample))],
+        "Recommendation": [_recommendation(sample.table if sample else base, terms, rival)],
         "Why": _grounds(analyses),
         "How sure it is": _certainty(sample, base) if sample else [_no_certainty(analyses)],
         "Simulation noise": noise_sentences(analyses),
