@@ -12,6 +12,7 @@ from heconomics.model.build import build
 from heconomics.model.sampling import draw_parameters
 from heconomics.sheets.read import book_of_frames
 from tests.models import model, refusal, sheets
+from tests.programmes import outcome, programme
 
 STATES = "state|utility|annual cost|entry cost|dead\nPF|0.8|100\nPD|0.6|300|70\nDead|||500|yes"
 PARTITION = "partition|state|curve\nA|PF|pfs\nA|PD|os\nA|Dead"
@@ -106,6 +107,29 @@ def test_a_psa_counts_the_draws_in_which_curves_cross():
     batch = draw_parameters(built, 500, 1)
     assert evaluate(built).warnings == ()
     assert f"in {np.sum(batch.values['r'] < 0.3)} of 500 draws" in evaluate(built, batch).warnings[0]
+
+
+def test_a_microsimulation_of_a_partition_has_the_cohorts_means():
+    built = partitioned(
+        parameters="name|value",
+        population="subgroup|share|start_age\nYoung|0.5|50\nOld|0.5|80",
+        curves="curve|distribution|time unit|hazard ratio|waning starts|waning ends|population mortality\n"
+        "pfs|exponential(rate=0.3)|years\nos|weibull(shape=2, scale=5)|years|0.5|1|4|(age - 45) / 200",
+    )
+    exact = he.base_case(built).table.iloc[0]
+    found = he.base_case(built.set(engine="microsimulation", patients=40_000)).table.iloc[0]
+    for name in ("cost", "qalys"):
+        assert 0 < abs(found[name] - exact[name]) < 4 * found[f"{name}_se"]
+
+
+def test_surveillance_can_use_a_curve_but_cannot_hand_over_to_a_partition():
+    texts = {"curves": curves("exponential(rate=0.2)", "exponential(rate=0.1)")}
+    texts |= {"history": "from|to|rate\nFree|Ill|curve_rate(pfs)\nIll|Dead|curve_rate(os)"}
+    built = programme(**texts)
+    assert built.warnings == ()
+    assert outcome(built, "recurrences") == pytest.approx(1 - math.exp(-0.6))
+    texts |= {"partitions": "partition|state|curve\nA|Treated|os\nA|Dead"}
+    assert "Hidden states!A3: this leads into the partition" in refusal(lambda: programme(**texts))
 
 
 def test_branches_can_start_in_different_partitions():

@@ -3,6 +3,7 @@
 H stays finite and accurate long after S has become too small for a number to hold.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
@@ -163,4 +164,10 @@ FAMILIES = {
     )
 }
 # The other names that flexsurv has for them.
-ALIASES = {"exp": "exponential", "lnorm": "lognormal", "llogis": "loglogistic"}
+_ALIASES = {"exp": "exponential", "lnorm": "lognormal", "llogis": "loglogistic"}
+
+
+def family_key(name: str) -> str:
+    """`Log-normal` and `lnorm` are `lognormal`."""
+    key = re.sub(r"[-\s]", "", name.casefold())
+    return _ALIASES.get(key, re.sub("^generali[sz]ed", "gen", key))

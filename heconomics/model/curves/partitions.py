@@ -150,14 +150,16 @@ def _check_rows(rows: list[Record], structure: Structure, curves: Curves) -> Non
 def _check_ways_in(structure: Structure, partitions: Sequence[Partition], problems: Problems) -> None:
     """A partition's curves run on the model's clock, so everybody enters its first state, at the start."""
     inside: Mapping[str, Partition] = {key: each for each in partitions for key in each.states[:-1]}
-    for state in structure.states.values():
-        for move in state.moves:
-            for key in sorted(structure.reachable(move.target, through_states=False) & inside.keys()):
-                problems.error(
-                    move.cell,
-                    f'this leads into the partition "{inside[key].name}", which can be entered only at the '
-                    "start. For a later curve, use curve_prob(curve, state_cycle) on Transitions.",
-                )
+    later = [(move.cell, move.target) for state in structure.states.values() for move in state.moves]
+    for hidden in structure.programme.states.values() if structure.programme else ():
+        later += [(hidden.cell, hidden.on_diagnosis), (hidden.cell, hidden.at_end)]
+    for cell, target in later:
+        for key in sorted(structure.reachable(target, through_states=False) & inside.keys()):
+            problems.error(
+                cell,
+                f'this leads into the partition "{inside[key].name}", which can be entered only at the '
+                "start. For a later curve, use curve_prob(curve, state_cycle) on Transitions.",
+            )
     for strategy in structure.strategies:
         for key in sorted(structure.reachable(strategy.start, through_states=False) & inside.keys()):
             if key != inside[key].states[0]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from heconomics.model.curves.curve import Curve, Fitted, Parametric, Piecewise
-from heconomics.model.curves.families import ALIASES, FAMILIES
+from heconomics.model.curves.families import FAMILIES, family_key
 from heconomics.model.curves.layouts import MORTALITY_RULES, TIME_UNITS
 from heconomics.model.curves.trees import call
 from heconomics.model.formulas.kinds import require_number
@@ -86,8 +86,7 @@ class Row:
         cell = self.record["distribution"]
         if cell.blank:
             raise cell.error("this curve has no distribution. Enter one, as in weibull(shape=1.2, scale=30).")
-        name = re.sub(r"[- ]", "", cell.key.removeprefix("=").partition("(")[0])
-        name = ALIASES.get(name, re.sub("^generali[sz]ed", "gen", name))
+        name = family_key(cell.key.removeprefix("=").partition("(")[0])
         if name not in (*FAMILIES, "piecewise"):
             known = [*(family.name for family in FAMILIES.values()), "piecewise", *curves]
             raise cell.error(f'unknown distribution or curve "{cell.text}". {suggest(name, known)}')

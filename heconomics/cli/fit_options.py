@@ -1,0 +1,104 @@
+"""What the `fit` commands share."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from heconomics.cli.options import force_option, format_option, forms_of, output_option
+
+if TYPE_CHECKING:
+    from heconomics.report.fit_files import FitReport
+    from heconomics.sheets.data import Data
+    from heconomics.sheets.grid import Book
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+FILE = click.Path(path_type=Path)
+
+
+def _all_of(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+data_options = _all_of(
+    click.option("--unit", metavar="UNIT", help="Of the times: days, weeks, months or years."),
+    click.option("--sheet", metavar="NAME", help="The sheet, where the data are in a workbook with several."),
+    click.option(
+        "--where",
+        multiple=True,
+        metavar="COLUMN=VALUE",
+        help="Use only these rows; VALUE may be a list with commas. May be repeated.",
+    ),
+)
+report_options = _all_of(output_option, format_option)
+copy_options = _all_of(
+    click.option(
+        "--save",
+        "copy",
+        type=FILE,
+        metavar="FILE.xlsx",
+        help="The copy of the model, with the estimates.  [default: DIR/fitted.xlsx]",
+    ),
+    force_option,
+)
+
+
+def open_data(path: Path, sheet: str | None, where: Sequence[str]) -> "Data":
+    from heconomics.fitting.patient_times import selected
+    from heconomics.sheets.data import read_data
+
+    return selected(read_data(path, sheet), where)
+
+
+def names_of(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+class Outputs:
+    """Made before the fit, so that a call that could not be written out is refused at once."""
+
+    def __init__(
+        self,
+        folder: Path,
+        formats: str,
+        copy: Path | None = None,
+        *,
+        has_model: bool = False,
+        force: bool = False,
+    ) -> None:
+        from heconomics.report.model_files import check_target
+
+        if copy and not has_model:
+            raise click.UsageError("--save needs --model, the model to make a copy of.")
+        self.folder, self.forms, self.force = folder, forms_of(formats), force
+        self.copy = copy or folder / "fitted.xlsx"
+        if has_model:
+            check_target(self.copy, force=force)
+
+    def write(self, report: "FitReport", warnings: Sequence[str], book: "Book | None" = None) -> None:
+        from heconomics.cli.terminal import show_table, show_text, show_warnings
+        from heconomics.report.document import Paragraph, Table
+        from heconomics.report.fit_files import NO_TERMS, save_fit
+        from heconomics.report.model_files import save_model
+
+        save_fit(report, warnings, self.folder, self.forms)
+        if book:
+            save_model(book, self.copy, force=self.force)
+        for block in report.summary:
+            if isinstance(block, Table):
+                show_text(block.caption, "bold")
+                show_table(block, NO_TERMS)
+            elif isinstance(block, Paragraph):
+                show_text(f"{block.text}\n", "bold" if block.is_lead else "")
+        show_text(
+            f"Report: {self.folder / 'report.html'}" if "html" in self.forms else f"Results: {self.folder}"
+        )
+        if book:
+            show_text(f"Model with the estimates: {self.copy}")
+        show_warnings(warnings)

@@ -1,0 +1,206 @@
+"""Patients' times to an event, from a user's file."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heconomics.model.arrays import Array, Mask
+from heconomics.model.curves.layouts import TIME_UNITS
+from heconomics.model.literals import YEARS_IN, read_choice, to_number
+from heconomics.sheets.columns import Column
+from heconomics.sheets.data import Data
+from heconomics.sheets.grid import Cell, key_of
+from heconomics.sheets.problems import ModelError, suggest
+
+ALL = "All"
+ARMS = ("arm", "treatment", "rx", "trt", "group", "strategy")
+TIMES = ("time", "t", *TIME_UNITS, *YEARS_IN)
+PATIENTS = ("patient", "id", "patient id", "subject")
+_EVENTS = {"1": True, "yes": True, "true": True, "event": True, "dead": True, "died": True}
+_EVENTS |= {"0": False, "no": False, "false": False, "censored": False, "alive": False}
+_MOST_LEVELS = 20
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A column of numbers, or one level of a column of words, as 1 or 0."""
+
+    column: str
+    level: str
+    values: Array = field(compare=False)
+    is_arm: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.column}: {self.level}" if self.level else self.column
+
+
+@dataclass(frozen=True, eq=False)
+class PatientTimes:
+    source: str
+    unit: str
+    time: Array
+    event: Mask
+    arm: NDArray[np.str_]
+    # The reference comes first.
+    arms: tuple[str, ...]
+    covariates: tuple[Covariate, ...] = ()
+
+    @property
+    def years_a_unit(self) -> float:
+        return YEARS_IN[self.unit[:-1]]
+
+    def of_arm(self, arm: str) -> "PatientTimes":
+        own = self.arm == arm
+        covariates = tuple(replace(each, values=each.values[own]) for each in self.covariates)
+        return PatientTimes(
+            self.source, self.unit, self.time[own], self.event[own], self.arm[own], (arm,), covariates
+        )
+
+
+def selected(data: Data, conditions: Sequence[str]) -> Data:
+    """The rows that meet every condition: `type=2`, or `arm=A,B` for either."""
+    keep = np.ones(len(data), bool)
+    for condition in conditions:
+        name, equals, values = condition.partition("=")
+        if not equals:
+            raise ModelError(f"--where {condition}: write a column, = and a value, as in --where type=2.")
+        texts = data.column(name.strip()).texts(allow_missing=True)
+        keys = {text: _value_key(text) for text in set(texts)}
+        wanted = [values] if _value_key(values) in keys.values() else values.split(",")
+        for value in wanted:
+            if _value_key(value) not in keys.values():
+                raise ModelError(f'--where {condition}: no row has "{value}". {suggest(value, sorted(keys))}')
+        chosen = set(map(_value_key, wanted))
+        keep &= [keys[text] in chosen for text in texts]
+    if not keep.any():
+        raise ModelError(f"{data.name}: no row meets all of {', '.join(conditions)}. Leave one out.")
+    columns = (
+        replace(
+            c, rows=c.rows[keep], written=c.written[keep], stored=None if c.stored is None else c.stored[keep]
+        )
+        for c in data.columns
+    )
+    return Data(data.name, tuple(columns))
+
+
+def _value_key(text: str) -> str | float:
+    number = to_number(Cell(text, "")) if re.fullmatch(r"\s*-?[\d.]+\s*", text) else None
+    return key_of(text) if number is None else number
+
+
+def unit_of(column: Column, given: str | None) -> str | None:
+    """The unit that is given, or that a header such as `Time (months)` states."""
+    stated = re.search(rf"\b({'|'.join(YEARS_IN)})s?\b", column.key)
+    in_header = stated[1] + "s" if stated else None
+    if given is None:
+        return in_header
+    unit = read_choice(Cell(given.lower().removesuffix("s") + "s", "--unit"), TIME_UNITS)
+    if in_header not in (None, unit):
+        raise column.header.error(f"this says {in_header}, but --unit says {unit}. Mend one of them.")
+    return unit
+
+
+def required_unit(column: Column, given: str | None) -> str:
+    if unit := unit_of(column, given):
+        return unit
+    raise column.header.error(
+        'the unit of time is not stated. Add --unit days, weeks, months or years, or write "time (months)".'
+    )
+
+
+def read_times(column: Column) -> Array:
+    times = column.numbers()
+    if (wrong := np.flatnonzero((times < 0) | (times > 1e9))).size:
+        raise column.cell(int(wrong[0])).error(
+            "a time is counted from 0, at the patient's start. Mend this one."
+        )
+    return times
+
+
+def arms_of(column: Column | None, count: int) -> NDArray[np.str_]:
+    """Each row's arm, spelt as it is where it first appears."""
+    spelt: dict[str, str] = {}
+    texts = column.texts() if column is not None else [ALL] * count
+    arms = np.array([spelt.setdefault(key_of(text), text) for text in texts])
+    if column is not None and len(spelt) > _MOST_LEVELS:
+        raise column.header.error(
+            f'"{column.name}" has {len(spelt):,} different entries, and groups may number {_MOST_LEVELS}. '
+            "Choose another column, or merge some."
+        )
+    return arms
+
+
+def read_patient_times(
+    data: Data,
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    event: str | None = None,
+    arm: str | None = None,
+    reference: str | None = None,
+    covariates: Sequence[str] = (),
+) -> PatientTimes:
+    """The options name columns, where their headers are not the usual ones."""
+    clock = data.column(*([time] if time else TIMES))
+    times, events = read_times(clock), _events(data.column(*([event] if event else ("event", "status"))))
+    if (at_once := np.flatnonzero(events & (times == 0))).size:
+        raise clock.cell(int(at_once[0])).error(
+            "no curve allows an event at time 0. Enter half of the smallest time that could be recorded."
+        )
+    _refuse_repeats(data)
+    groups = None if arm == "none" else data.column(arm) if arm else data.find(*ARMS)
+    members = arms_of(groups, len(data))
+    arms = list(dict.fromkeys(members.tolist()))
+    if reference is not None:
+        if key_of(reference) not in map(key_of, arms):
+            raise ModelError(f'--reference: there is no arm "{reference}". {suggest(reference, arms)}')
+        arms.sort(key=lambda name: key_of(name) != key_of(reference))
+    terms: list[Covariate] = []
+    for column in dict.fromkeys(map(data.column, covariates)):
+        if column is groups:
+            terms += [Covariate(column.name, name, 1.0 * (members == name), True) for name in arms[1:]]
+        elif column.is_numeric:
+            terms.append(Covariate(column.name, "", column.numbers()))
+        else:
+            levels = arms_of(column, len(data))
+            terms += [Covariate(column.name, name, 1.0 * (levels == name)) for name in np.unique(levels)[1:]]
+        if not terms or terms[-1].column != column.name or np.ptp(terms[-1].values) == 0:
+            raise column.header.error(f'"{column.name}" is the same for all. Leave it out of --covariates.')
+    return PatientTimes(
+        data.name, required_unit(clock, unit), times, events, members, tuple(arms), tuple(terms)
+    )
+
+
+def _events(column: Column) -> Mask:
+    texts = column.texts()
+    meaning = {text: _EVENTS.get(re.sub(r"[.,]0+$", "", key_of(text))) for text in set(texts)}
+    for index, text in enumerate(texts):
+        if meaning[text] is None:
+            raise column.cell(index).error(
+                f'"{text}" does not say whether the event happened. Write 1 for an event, and 0 for a '
+                "patient who was censored."
+            )
+    if re.search("cens|cnsr", column.key):
+        raise column.header.error(
+            f'under "{column.name}", 1 could mean censored. Add a column "event", with 1 for an event.'
+        )
+    return np.array([bool(meaning[text]) for text in texts])
+
+
+def _refuse_repeats(data: Data) -> None:
+    """A file with a row for each endpoint would count its patients twice."""
+    if (column := data.find(*PATIENTS)) is None:
+        return
+    groups = data.find(*ARMS)
+    arms = groups.texts(allow_missing=True) if groups is not None else [""] * len(data)
+    seen: dict[tuple[str, str], int] = {}
+    for index, who in enumerate(zip(column.texts(allow_missing=True), arms, strict=True)):
+        if who[0] and seen.setdefault(who, index) != index:
+            raise column.cell(index).error(
+                f"patient {who[0]} is also at {column.cell(seen[who])}. Each needs one row: if there is one "
+                "for each endpoint, choose one with --where COLUMN=VALUE."
+            )
