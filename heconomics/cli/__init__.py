@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from heconomics.cli import analyse, life_table, models, optimise, run, targets, train
+from heconomics.cli import analyse, fit, life_table, models, optimise, run, targets, train
 from heconomics.sheets.problems import ModelError
 
 
@@ -46,6 +46,7 @@ for command in (
     models.convert,
     life_table.life_table,
     analyse.analyse,
+    fit.fit,
     targets.validate,
     targets.calibrate,
     train.train,

@@ -28,8 +28,9 @@ def check(source: str, replacements: tuple[str, ...]) -> None:
 @click.option(
     "--life-table", metavar="FILE", help="Give the example a life table: canada, uk, us, or a file."
 )
+@click.option("--survival", is_flag=True, help="Start from a partitioned survival model.")
 @force_option
-def new(target: Path, study: str | None, life_table: str | None, force: bool) -> None:
+def new(target: Path, study: str | None, life_table: str | None, survival: bool, force: bool) -> None:
     """Write a small working model to start from."""
     from heconomics.model.life_tables.sources import open_life_table, starter_with
     from heconomics.model.sources import open_starter, open_study
@@ -37,7 +38,9 @@ def new(target: Path, study: str | None, life_table: str | None, force: bool) ->
 
     if study and life_table:
         raise click.UsageError('A study has its own life table. "heconomics life-table" makes another.')
-    book = open_study(study) if study else open_starter()
+    if survival and (study or life_table):
+        raise click.UsageError('--survival stands alone. "heconomics life-table" makes a life table for it.')
+    book = open_study(study) if study else open_starter(survival=survival)
     save_model(starter_with(book, open_life_table(life_table)) if life_table else book, target, force=force)
     click.echo(f'Wrote {target}. Edit it, then: heconomics run "{target}"')
 

@@ -94,9 +94,10 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
     reader = Reader(records, names)
     subgroups = [] if layouts["Population"] is PATIENT_LIST else records["Population"]
     structure = read_structure(records | {"Population": subgroups}, reader)
-    structure = with_partitions(structure, records["Partitions"], names)
     structure = with_traits(structure, records["Population"], names)
     refuse_too_deep_a_tree(structure)
+    structure = with_programme(structure, records, settings, reader)
+    structure = with_partitions(structure, records["Partitions"], names)
     model = Model(
         book,
         changes,
@@ -104,7 +105,7 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         parameters,
         read_correlations(records["Correlations"], parameters, changes.parameters, problems),
         replace(names.definitions, formulas={**names.definitions.formulas, **shares}),
-        with_programme(structure, records, settings, reader),
+        structure,
         _read_scenarios(records["Scenarios"], [p.name for p in parameters.values()], problems),
         uncertainty_warnings=uncertainty_warnings,
         memory=names.memory,

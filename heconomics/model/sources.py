@@ -22,9 +22,9 @@ def open_study(name: str) -> Book:
     raise ModelError(f'there is no study called "{name}". {suggest(name, study_names())}')
 
 
-def open_starter() -> Book:
+def open_starter(*, survival: bool = False) -> Book:
     """The small model that `new` writes."""
-    return read_book(Path(__file__).parent / "starter")
+    return read_book(Path(__file__).parent / ("survival_starter" if survival else "starter"))
 
 
 def open_book(source: str | Path) -> Book:
