@@ -5,17 +5,39 @@ from collections.abc import Mapping
 import numpy as np
 
 from heconomics.analysis.predictions import Fraction, Setting
-from heconomics.analysis.quantities import Share
+from heconomics.analysis.quantities import Share, Total
+from heconomics.engines.surveillance.clinical import clinical_outcomes
+from heconomics.engines.surveillance.trials import Trials, simulate_trials
 from heconomics.model.sampling import stream
 from heconomics.model.targets import Target
+from heconomics.sheets.problems import ModelError
 
 
 def simulated(setting: Setting, expected: Mapping[Target, Fraction], trials: int) -> dict[Target, Fraction]:
     """Fractions as [trial], for those of the setting's targets that have a size and can be simulated."""
-    found = {}
+    found: dict[Target, Fraction] = {}
+    studies: dict[tuple[int, int | None, int], Trials] = {}
+    model, clinical = setting.model, clinical_outcomes(setting.model)
     for target, quantity in setting.quantities.items():
         if target.n and isinstance(quantity, Share):
-            found[target] = _counted(target, target.n, expected[target], trials, setting.model.settings.seed)
+            found[target] = _counted(target, target.n, expected[target], trials, model.settings.seed)
+        elif target.n and isinstance(quantity, Total) and quantity.outcome in clinical:
+            # The outcomes of one study come from the same patients.
+            study = strategy, subgroup, n = setting.strategy_of(target), target.subgroup, target.n
+            if study not in studies:
+                try:
+                    studies[study] = simulate_trials(
+                        model,
+                        strategy,
+                        patients=n,
+                        trials=trials,
+                        subgroup=subgroup,
+                        label=f"{target.scenario} {n}",
+                    )
+                except ModelError as error:
+                    raise target.record["n"].error(f"{error} Or leave n blank, and give an SD.") from error
+            total, among = studies[study].fraction(quantity.outcome)
+            found[target] = total / n, among / n
     return found
 
 

@@ -1,20 +1,22 @@
 """The model's value for each target."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from heconomics.analysis.quantities import Quantity, Total, quantity_of
 from heconomics.engines.evaluate import evaluate
 from heconomics.engines.outcomes import Outcomes
+from heconomics.engines.population import require_cohort
 from heconomics.model.arrays import Array
-from heconomics.model.batch import Batch
+from heconomics.model.batch import Batch, joined
 from heconomics.model.build import changed
-from heconomics.model.model import Model
+from heconomics.model.model import Changes, Model
 from heconomics.model.schedule_strategies import following
 from heconomics.model.targets import Target
-from heconomics.sheets.problems import Problems
+from heconomics.sheets.grid import Cell
+from heconomics.sheets.problems import ModelError, Problems
 
 # A numerator and a denominator.
 Fraction = tuple[Array, Array]
@@ -28,16 +30,23 @@ class Setting:
     quantities: Mapping[Target, Quantity]
     # The parameters that the scenario replaces, and that a batch must therefore leave alone.
     replaced: frozenset[str]
+    # Where it only gives parameters other numbers: those, and the model without them. Scenarios that share
+    # that model are then run as one batch.
+    numbers: Mapping[str, float]
+    shared: Model | None
 
     def strategy_of(self, target: Target) -> int:
         return self.model.strategy_index(target.strategy)
 
-    def run(self, batch: Batch, *, allow_impossible: bool = False) -> Outcomes:
+    @property
+    def needs_detail(self) -> bool:
+        return not all(isinstance(quantity, Total) for quantity in self.quantities.values())
+
+    def batch_for(self, batch: Batch) -> Batch:
         values = {key: values for key, values in batch.values.items() if key not in self.replaced}
-        detail = not all(isinstance(quantity, Total) for quantity in self.quantities.values())
-        return evaluate(
-            self.model, replace(batch, values=values), detail=detail, allow_impossible=allow_impossible
-        )
+        if self.shared:
+            values |= {key: np.full(batch.size, number) for key, number in self.numbers.items()}
+        return Batch(batch.size, values)
 
     def fraction(self, target: Target, outcomes: Outcomes) -> Fraction:
         """For one patient who begins, as [batch]; NaN in an impossible member."""
@@ -55,6 +64,7 @@ def settings_of(model: Model, targets: Sequence[Target]) -> list[Setting]:
     for part in dict.fromkeys(part for target in targets for part in target.parts):
         by_scenario.setdefault(part.scenario, []).append(part)
     problems, settings = Problems(), []
+    shared: dict[tuple[str, ...], Model] = {}
     for name, own in by_scenario.items():
         changes = model.scenario(name) if name else None
         scenario, quantities = changed(model, changes) if changes else model, {}
@@ -62,11 +72,33 @@ def settings_of(model: Model, targets: Sequence[Target]) -> list[Setting]:
             with problems.collecting():
                 quantities[target] = quantity_of(target, scenario)
         replaced = frozenset(changes.parameters if changes else ())
-        settings.append(
-            Setting(following(scenario, [target.strategy for target in own]), quantities, replaced)
+        names = tuple(sorted({target.strategy for target in own}))
+        numbers = {key: scenario.parameters[key].value or 0.0 for key in replaced}
+        is_plain = not (changes and changes.settings) and all(
+            _is_number(each, key) for each in (model, scenario) for key in replaced
         )
+        base = shared.setdefault(names, following(model, names)) if is_plain else None
+        settings.append(Setting(following(scenario, names), quantities, replaced, numbers, base))
     problems.raise_errors()
     return settings
+
+
+def _is_number(model: Model, key: str) -> bool:
+    parameter = model.parameters[key]
+    return parameter.value is not None and not parameter.group and len(model.definitions.needs[key]) == 1
+
+
+def exact_if_possible(model: Model) -> Model:
+    """On the cohort engine, which has no sampling noise, unless the model needs its patients."""
+    try:
+        require_cohort(model)
+    except ModelError:
+        return model
+    return (
+        changed(model, Changes(settings={"engine": Cell("cohort", "engine")}))
+        if model.settings.is_simulated
+        else model
+    )
 
 
 def combined(target: Target, fractions: Mapping[Target, Fraction]) -> Array:
@@ -82,8 +114,21 @@ def predict(
     settings: Sequence[Setting], targets: Sequence[Target], batch: Batch, *, allow_impossible: bool = False
 ) -> Array:
     """[target, batch]"""
-    fractions: dict[Target, Fraction] = {}
+    groups: dict[Model, list[Setting]] = {}
     for setting in settings:
-        outcomes = setting.run(batch, allow_impossible=allow_impossible)
-        fractions |= {target: setting.fraction(target, outcomes) for target in setting.quantities}
+        groups.setdefault(setting.shared or setting.model, []).append(setting)
+    fractions: dict[Target, Fraction] = {}
+    for model, group in groups.items():
+        batches = [setting.batch_for(batch) for setting in group]
+        outcomes = evaluate(
+            model,
+            joined(model, batches),
+            detail=any(setting.needs_detail for setting in group),
+            allow_impossible=allow_impossible,
+        )
+        for n, setting in enumerate(group):
+            own = slice(n * batch.size, (n + 1) * batch.size)
+            for target in setting.quantities:
+                above, below = setting.fraction(target, outcomes)
+                fractions[target] = above[own], below[own]
     return np.array([combined(target, fractions) for target in targets])

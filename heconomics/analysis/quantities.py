@@ -58,6 +58,7 @@ class Total:
     outcome: str
     # For a ratio, the outcome that is its denominator.
     among: str = ""
+    is_share: bool = False
 
     def fraction(self, outcomes: Outcomes) -> tuple[Array, Array]:
         values = outcomes.by_subgroup[self.outcome]
@@ -67,6 +68,12 @@ class Total:
 
 # Each gives a numerator and a denominator for one patient who begins, as [strategy, subgroup, batch].
 Quantity = Share | Entries | Total
+
+
+def is_share_of_all(quantity: Quantity) -> bool:
+    if isinstance(quantity, Total):
+        return quantity.is_share and not quantity.among
+    return isinstance(quantity, Share) and quantity.among is None
 
 
 def quantity_of(target: Target, model: Model) -> Quantity:
@@ -100,7 +107,7 @@ def quantity_of(target: Target, model: Model) -> Quantity:
 def _clinical(target: Target, name: str, clinical: Mapping[str, Clinical]) -> Total:
     if clinical[name].is_share:
         _check_share(target)
-    return Total(name, clinical[name].among)
+    return Total(name, clinical[name].among, clinical[name].is_share)
 
 
 def _survival_at(target: Target, clinical: Mapping[str, Clinical]) -> str:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from heconomics.analysis.prediction_intervals import simulated
-from heconomics.analysis.predictions import Fraction, combined, settings_of
+from heconomics.analysis.predictions import Fraction, combined, exact_if_possible, settings_of
 from heconomics.analysis.terms import Terms
+from heconomics.engines.evaluate import evaluate
 from heconomics.model.arrays import Array
-from heconomics.model.batch import Batch
 from heconomics.model.model import Model
 from heconomics.model.targets import Target, has_targets, read_targets
 from heconomics.sheets.problems import ModelError, Problems, distinct
@@ -62,8 +62,8 @@ def validate(model: Model, trials: int = TRIALS) -> Validation:
     targets, problems = read_targets(model), Problems()
     expected: dict[Target, Fraction] = {}
     by_trial: dict[Target, Fraction] = {}
-    for setting in settings_of(model, targets):
-        outcomes = setting.run(Batch())
+    for setting in settings_of(exact_if_possible(model), targets):
+        outcomes = evaluate(setting.model, detail=setting.needs_detail)
         problems.warnings += outcomes.warnings
         expected |= {target: setting.fraction(target, outcomes) for target in setting.quantities}
         by_trial |= simulated(setting, expected, trials)

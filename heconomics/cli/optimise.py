@@ -11,7 +11,9 @@ from heconomics.cli.options import (
     model_argument,
     open_model,
     output_option,
+    scheduler_option,
     set_option,
+    workers_option,
 )
 
 
@@ -39,6 +41,8 @@ from heconomics.cli.options import (
     help="Write a copy of the model with the best schedules as strategies.",
 )
 @force_option
+@workers_option
+@scheduler_option
 @format_option
 def optimise(
     source: str,
@@ -48,6 +52,8 @@ def optimise(
     most: int | None,
     copy: Path | None,
     force: bool,
+    workers: int | None,
+    scheduler: str | None,
     formats: str,
     **settings: str | None,
 ) -> None:
@@ -55,6 +61,7 @@ def optimise(
     from heconomics.analysis.schedules.as_strategies import with_best_strategies
     from heconomics.analysis.schedules.optimise import optimise as search
     from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.engines.cluster import cluster
     from heconomics.report.model_files import check_target, save_model
     from heconomics.report.search_files import save_search
     from heconomics.report.search_tables import search_summary, search_tables
@@ -63,7 +70,7 @@ def optimise(
     folder = output or Path("reports", f"{model.book.name}-schedules")
     if copy:
         check_target(copy, force=force)
-    with progress_bar():
+    with progress_bar(), cluster(workers=workers, scheduler=scheduler):
         draws = model.settings.draws if "draws" in model.changes.settings else None
         result = search(model, objective, most=most, draws=draws)
         save_search(result, folder, forms)

@@ -11,7 +11,9 @@ from heconomics.cli.options import (
     model_argument,
     open_model,
     output_option,
+    scheduler_option,
     set_option,
+    workers_option,
 )
 
 
@@ -28,6 +30,8 @@ from heconomics.cli.options import (
     help="Simulated trials behind each prediction interval.",
 )
 @click.option("--seed", metavar="N", help="The seed of the random numbers.")
+@workers_option
+@scheduler_option
 @format_option
 def validate(
     source: str,
@@ -35,17 +39,20 @@ def validate(
     replacements: tuple[str, ...],
     trials: int,
     seed: str | None,
+    workers: int | None,
+    scheduler: str | None,
     formats: str,
 ) -> None:
     """Set the model beside its Targets sheet."""
     from heconomics.analysis.validation import validate as compare
     from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.engines.cluster import cluster
     from heconomics.report.validation_files import save_validation
     from heconomics.report.validation_tables import lines_table, target_tables, validation_summary
 
     forms, model = forms_of(formats), open_model(source, replacements, seed=seed)
     folder = output or Path("reports", f"{model.book.name}-validation")
-    with progress_bar():
+    with progress_bar(), cluster(workers=workers, scheduler=scheduler):
         result = compare(model, trials)
         save_validation(result, folder, forms)
     for table in (*target_tables(result), lines_table(result)):
@@ -78,13 +85,24 @@ def validate(
     help="The calibrated copy of the model.  [default: DIR/calibrated.xlsx]",
 )
 @force_option
+@workers_option
+@scheduler_option
 @format_option
 def calibrate(
-    source: str, output: Path | None, fit: str, starts: int, copy: Path | None, force: bool, formats: str
+    source: str,
+    output: Path | None,
+    fit: str,
+    starts: int,
+    copy: Path | None,
+    force: bool,
+    workers: int | None,
+    scheduler: str | None,
+    formats: str,
 ) -> None:
     """Fit parameters to the Targets sheet, and write a copy of the model with them."""
     from heconomics.analysis.validation import validate as compare
     from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.engines.cluster import cluster
     from heconomics.fitting.calibration import calibrate as fit_to_targets
     from heconomics.report.model_files import check_target, save_model
     from heconomics.report.validation_files import save_validation
@@ -94,7 +112,7 @@ def calibrate(
     folder = output or Path("reports", f"{model.book.name}-calibration")
     copy = copy or folder / "calibrated.xlsx"
     check_target(copy, force=force)
-    with progress_bar():
+    with progress_bar(), cluster(workers=workers, scheduler=scheduler):
         result = fit_to_targets(
             model, [name.strip() for name in fit.split(",") if name.strip()], starts=starts
         )

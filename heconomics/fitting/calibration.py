@@ -2,25 +2,24 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from heconomics.analysis.predictions import Setting, predict, settings_of
-from heconomics.analysis.quantities import Share
+from heconomics.analysis.predictions import Setting, exact_if_possible, predict, settings_of
+from heconomics.analysis.quantities import is_share_of_all
 from heconomics.fitting.information import correlation_of, inverted
 from heconomics.fitting.least_squares import MOST_STEPS, Minimum, minima
 from heconomics.fitting.ranges import Free, free_parameters
 from heconomics.fitting.write_back import with_estimates
 from heconomics.model.arrays import Array
 from heconomics.model.batch import Batch
-from heconomics.model.build import build, changed
+from heconomics.model.build import build
 from heconomics.model.distributions import Z_95
 from heconomics.model.model import Changes, Model
 from heconomics.model.targets import FITTED, Target, read_targets
-from heconomics.sheets.grid import Cell
 from heconomics.sheets.problems import ModelError, Problems
 
 STARTS = 3
@@ -52,8 +51,7 @@ def calibrate(model: Model, names: Sequence[str] = (), *, starts: int = STARTS) 
     targets = [target for target in read_targets(model) if target.role == FITTED]
     if not targets:
         raise ModelError('Targets: all are held out. Write "fitted" under "role" on the rows to fit to.')
-    # Simulated patients would make the fit jump about as a parameter moves.
-    exact = changed(model, Changes(settings={"engine": Cell("cohort", "calibrate")}))
+    exact = exact_if_possible(model)
     settings, keys = settings_of(exact, targets), [each.parameter.key for each in free]
     observed, errors = np.array([target.observed for target in targets]), _errors(targets, settings)
 
@@ -63,12 +61,17 @@ def calibrate(model: Model, names: Sequence[str] = (), *, starts: int = STARTS) 
         scaled: Array = (values - observed[:, None]) / errors[:, None]
         return scaled
 
-    if not (found := minima(residuals, free, starts, model.settings.seed)):
+    if not (found := minima(residuals, free, starts, model.settings.seed, noisy=exact.settings.is_simulated)):
         values = predict(settings, targets, Batch())[:, 0]
         raise targets[int(np.isnan(values).argmax())].outcome.error(
             "the model gives this no value at any starting point, as it concerns nobody. Check the row."
         )
-    return _concluded(model, free, found, len(targets))
+    result = _concluded(model, free, found, len(targets))
+    noise = (
+        f"The model needs its {model.settings.patients:,} simulated patients, whose noise is in the estimates "
+        "and not in their standard errors. Use many more patients than the targets' studies had."
+    )
+    return replace(result, warnings=(*result.warnings, noise)) if exact.settings.is_simulated else result
 
 
 def _named_in_settings(model: Model) -> list[Free]:
@@ -91,7 +94,7 @@ def _errors(targets: Sequence[Target], settings: Sequence[Setting]) -> Array:
             errors.append(target.sd)
         elif target.interval:
             errors.append((target.interval[1] - target.interval[0]) / (2 * Z_95))
-        elif target.n and isinstance(quantity, Share) and quantity.among is None:
+        elif target.n and is_share_of_all(quantity):
             # Half a patient either way keeps a share of 0 or 1 from counting as certain.
             share = (target.observed / target.per * target.n + 0.5) / (target.n + 1)
             errors.append(target.per * math.sqrt(share * (1 - share) / target.n))

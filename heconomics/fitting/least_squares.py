@@ -24,12 +24,14 @@ class Minimum:
     converged: bool
 
 
-def minima(residuals: Residuals, free: Sequence[Free], starts: int, seed: int) -> list[Minimum]:
+def minima(
+    residuals: Residuals, free: Sequence[Free], starts: int, seed: int, *, noisy: bool
+) -> list[Minimum]:
     """From the sheet's values, and from the best points of a Latin hypercube; the least comes first."""
     points = np.array([[each.start, *(_spread(each, seed) if starts > 1 else ())] for each in free])
     fits = (residuals(points) ** 2).sum(axis=0)
     order = [n for n in (0, *(np.argsort(fits[1:]) + 1)) if np.isfinite(fits[n])]
-    found = [_descend(residuals, free, points[:, n]) for n in order[:starts]]
+    found = [_descend(residuals, free, points[:, n], noisy) for n in order[:starts]]
     return sorted(found, key=lambda minimum: round(minimum.chi_square, 4))
 
 
@@ -41,7 +43,7 @@ def _spread(free: Free, seed: int) -> Array:
     )
 
 
-def _descend(residuals: Residuals, free: Sequence[Free], start: Array) -> Minimum:
+def _descend(residuals: Residuals, free: Sequence[Free], start: Array, noisy: bool) -> Minimum:
     from scipy.optimize import least_squares
 
     lowest, highest = np.array([(each.lowest, each.highest) for each in free], dtype=float).T
@@ -51,7 +53,8 @@ def _descend(residuals: Residuals, free: Sequence[Free], start: Array) -> Minimu
 
     def slopes(values: Array) -> Array:
         """Central differences; one-sided beside a bound or an impossible point."""
-        steps, count = 1e-5 * np.maximum(np.abs(values), 1e-2 * units), len(values)
+        # Simulated patients show a slope only over a step that changes the fate of many.
+        steps, count = (0.05 if noisy else 1e-5) * np.maximum(np.abs(values), 1e-2 * units), len(values)
         up, down = np.minimum(steps, highest - values), np.minimum(steps, values - lowest)
         found = residuals(values[:, None] + np.hstack([np.diag(up), -np.diag(down), np.zeros((count, 1))]))
         above, below, here = found[:, :count], found[:, count:-1], found[:, -1:]
@@ -77,6 +80,7 @@ def _descend(residuals: Residuals, free: Sequence[Free], start: Array) -> Minimu
         jacobian,
         bounds=(np.minimum((lowest - origin) / units, 1), np.maximum((highest - origin) / units, 1)),
         ftol=1e-9,
+        xtol=1e-4 if noisy else 1e-8,
         max_nfev=MOST_STEPS,
     )
     return Minimum(values_at(result.x), 2 * result.cost, np.asarray(result.jac) / units, result.status > 0)

@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 
 from heconomics.analysis.kaplan_meier import LogRank
+from heconomics.analysis.predictions import exact_if_possible
 from heconomics.analysis.terms import Terms
 from heconomics.engines.evaluate import evaluate
 from heconomics.fitting.observed_survival import AtRisk, Observed, log_rank_against
 from heconomics.fitting.write_back import Estimate, with_estimates
 from heconomics.model.arrays import Array
 from heconomics.model.batch import Batch
-from heconomics.model.build import changed
-from heconomics.model.model import Changes, Model
+from heconomics.model.model import Model
 from heconomics.model.schedule_strategies import following
 from heconomics.model.training_sheet import Interval, intervals_for
-from heconomics.sheets.grid import Book, Cell
+from heconomics.sheets.grid import Book
 from heconomics.sheets.problems import ModelError
 
 ITERATIONS = 20
@@ -87,8 +87,7 @@ def train(
 ) -> Training:
     """`against` is a second cohort, which takes no part in the training."""
     intervals = intervals_for(model, subgroup)
-    exact = changed(model, Changes(settings={"engine": Cell("cohort", "train")}))
-    cohort = _Cohort(following(exact, [strategy]), subgroup, intervals)
+    cohort = _Cohort(following(exact_if_possible(model), [strategy]), subgroup, intervals)
     ends = np.array([0, *(interval.years for interval in intervals)])
     deaths = _deaths(observed, ends, intervals)
 

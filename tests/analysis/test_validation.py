@@ -5,6 +5,7 @@ from scipy.stats import binom
 
 import heconomics as he
 from tests.models import command, refusal, save_folder, sheets
+from tests.programmes import programme
 
 HEADER = "target|outcome|strategy|time|observed|SD|n|role|subgroup|scenario|per|pools\n"
 
@@ -58,6 +59,29 @@ def test_a_pooled_row_weighs_its_parts_by_their_size():
     assert rows["model"][0] == pytest.approx((300 * 0.85 + 100 * 0.55) / 400)
     spread = np.sqrt(300 * 0.85 * 0.15 + 100 * 0.55 * 0.45) / 400
     assert rows["high"][0] - rows["low"][0] == pytest.approx(3.92 * spread, rel=0.12)
+
+
+def test_trials_of_a_schedule_give_the_binomial_interval_and_pool_by_the_patients_counted():
+    """A perfect scan finds all who fall ill before it, at 2% a month."""
+    rows = "T|diagnosed|Only||0.5||200\nU|diagnosed|Once||0.2||600\nV|share found|Only||1||200\n"
+    built = programme(
+        schedules="schedule|step|months\nYearly|Scan|12, 24, 36\nOnce|Scan|12",
+        targets=HEADER + rows + "W|share found|Once||0.4||600\nAll||||0.6|||||||V; W",
+    )
+    found, by_12, by_36 = he.validate(built, trials=400).table, 1 - 0.98**12, 1 - 0.98**36
+    assert list(found["model"]) == pytest.approx(
+        [by_36, by_12, 1, by_12 / by_36, 0.25 + 0.75 * by_12 / by_36]
+    )
+    limits = binom.ppf([0.025, 0.975], 200, by_36) / 200
+    assert list(found.loc[0, ["low", "high"]]) == pytest.approx(limits, abs=0.016)
+
+
+def test_survival_after_diagnosis_is_read_at_its_time():
+    texts = {"transitions": "from|to|rate\nTreated|Dead|0.3"}
+    built = programme(targets=HEADER + "T|survival after diagnosis||2 years|0.5", **texts)
+    assert he.validate(built).table["model"][0] == pytest.approx(np.exp(-0.6))
+    built = programme(targets=HEADER + "T|survival after diagnosis||30 months|0.5", **texts)
+    assert "Targets!D2" in refusal(lambda: he.validate(built))
 
 
 def test_the_command_keeps_the_roles_apart_and_gives_the_line_of_observed_on_predicted(tmp_path):

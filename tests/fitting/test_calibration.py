@@ -123,6 +123,15 @@ def test_a_scenario_keeps_the_value_that_it_gives_a_fitted_parameter():
     assert table["standard_error"][0] == pytest.approx((0.8 * 0.2 / 400) ** 0.5, rel=0.01)
 
 
+@pytest.mark.parametrize("value", ["0.5", "2.5*p"])
+def test_a_scenario_is_fitted_with_its_own_values_be_they_numbers_or_formulas(value):
+    rows = "target|outcome|time|observed|SD|role|scenario\nT|survival|1 year|0.8|0.01|fitted\n"
+    rows += "U|survival|1 year|0.3|0.01|fitted|S"
+    built = decay("p+q", "p|0.5|0|1\nq|0", rows, scenarios=f"scenario|name|value\nS|q|{value}")
+    fit = he.calibrate(built, "p")
+    assert (fit.table["estimate"][0], fit.chi_square) == pytest.approx((0.2, 0), abs=1e-6)
+
+
 @pytest.mark.parametrize(
     ("parameters", "rows", "names", "message"),
     [

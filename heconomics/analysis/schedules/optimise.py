@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heconomics.analysis.predictions import exact_if_possible
 from heconomics.analysis.schedules.candidates import Objective, Problem, objective_named
 from heconomics.analysis.schedules.exhaustive import best_of_all
 from heconomics.analysis.schedules.local import best_nearby
@@ -18,14 +19,12 @@ from heconomics.engines.surveillance.clinical import ratio
 from heconomics.engines.work import current, working
 from heconomics.model.arrays import Array, Indices
 from heconomics.model.batch import Batch
-from heconomics.model.build import changed
-from heconomics.model.model import Changes, Model
+from heconomics.model.model import Model
 from heconomics.model.programme import Visits
 from heconomics.model.sampling import draw_parameters
 from heconomics.model.schedule_search import MOST_TESTS, Search, read_search
 from heconomics.model.schedule_strategies import following
 from heconomics.model.structure import Subgroup
-from heconomics.sheets.grid import Cell
 from heconomics.sheets.problems import ModelError, distinct
 
 PROVEN, LOCAL = "every schedule", "local search"
@@ -62,7 +61,7 @@ def optimise(
     model: Model, objective: str = "latency", *, most: int | None = None, draws: int | None = None
 ) -> Optimised:
     """`draws` is by default the model's, up to 1,000."""
-    model = changed(model, Changes(settings={"engine": Cell("cohort", "optimise")}))
+    model = exact_if_possible(model)
     search, aim, programme = read_search(model), objective_named(objective, model), programme_of(model)
     if most is not None and not 1 <= most <= MOST_TESTS:
         raise ModelError(f"the most tests must be from 1 to {MOST_TESTS}, and it is {most}.")
