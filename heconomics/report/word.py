@@ -54,6 +54,8 @@ def write_word(document: Document) -> bytes:
         for block in section.blocks:
             if isinstance(block, Paragraph):
                 _paragraph(file, block, after_table=after_table)
+                if block is section.blocks[0] and section.blocks[1:]:
+                    file.paragraphs[-1].paragraph_format.keep_with_next = True
             elif isinstance(block, Bullets):
                 for item in block.items:
                     file.add_paragraph(printable(item), "List Bullet")

@@ -57,6 +57,13 @@ def test_a_lead_within_the_noise_of_simulated_patients_is_not_either():
     assert "within simulation noise" in said(built)["Recommendation"]
 
 
+def test_page_one_names_a_subgroup_whose_choice_differs():
+    built = choice(
+        "50", "gain", settings={"draws": 2}, population="subgroup|share|gain\nYoung|0.5|2\nFrail|0.5|0.1"
+    )
+    assert 'differs in 1 of 2 subgroups: "Frail" favours Old.' in said(built)["What would change it"]
+
+
 def test_on_a_long_frontier_the_best_is_set_against_its_neighbour():
     why = said(points(*((n**2, n) for n in range(9)), settings={"wtp": 10, "draws": 2}))["Why"]
     assert why.endswith("Against S5, its cheaper neighbour there, S6 has an ICER of 9.")
@@ -92,7 +99,8 @@ def test_a_misspelt_topic_is_refused_with_its_cell():
 def test_inputs_that_are_assumed_replaced_or_without_a_source_are_marked():
     rows = "name|value|source\na|1|Published: x\nb|1|assumed\nc|1|\nd|a + b|\ne|1|Fitted: y"
     assert tables(choice("c + d + e", parameters=rows))["Inputs"].marked == {1, 2}
-    assert tables(choice("c + d + e", parameters=rows).set(e=2))["Inputs"].marked == {1, 2, 4}
+    assert tables(choice("c + d + e", parameters=rows).set(e=2))["Inputs"].marked == {1, 2, 3}
+    assert tables(choice("c + d + e", parameters=rows))["Derived inputs"].rows == (("d", "a + b", 2, ""),)
 
 
 def test_the_appendix_gives_the_structure_as_it_was_entered():

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.model import Model
 from heconomics.model.parameters import Parameter
 from heconomics.model.tables import table_name
 from heconomics.report import wording
-from heconomics.report.document import Block, Paragraph, Table
+from heconomics.report.document import Block, Kind, Paragraph, Table
 from heconomics.sheets.grid import Sheet, key_of
 from heconomics.sheets.records import REMARKS, header_row
 
@@ -19,7 +20,7 @@ _BASES = ("published", "fitted", "assumed")
 def inputs_section(model: Model) -> Iterator[Block]:
     if model.parameters:
         yield Paragraph(_tally(model))
-        yield _parameters(model)
+        yield from (table for table in (_parameters(model), _formulas(model)) if table.rows)
     if rows := [row for sheet in model.book.sheets for row in _remarks(sheet)]:
         yield Table(
             "Other sources",
@@ -62,26 +63,48 @@ def _tally(model: Model) -> str:
 
 
 def _parameters(model: Model) -> Table:
-    rows, marked = [], set()
-    for n, parameter in enumerate(model.parameters.values()):
-        value = parameter.value_cell.text if parameter.value is None else parameter.value
-        distribution = str(
-            parameter.distribution or ("derived" if _is_derived(model, parameter) else "fixed")
+    rows = [
+        (
+            _named(p),
+            p.value,
+            *(p.one_way_range or (None, None)),
+            str(p.distribution or "fixed"),
+            source_of(model, p),
         )
-        source = source_of(model, parameter)
-        label = parameter.label + (f" ({parameter.name})" if parameter.label != parameter.name else "")
-        rows.append((label, value, *(parameter.one_way_range or (None, None)), distribution, source))
-        if _is_assumed(source) or source in (NO_SOURCE, _REPLACED):
-            marked.add(n)
-    return Table(
-        "Inputs",
-        "The parameters. Low and high are the range of the one-way analysis."
-        + (" Shaded rows are assumed, replaced or without a source." if marked else ""),
-        ("Parameter", "Value", "Low", "High", "Distribution", "Source"),
-        ("text", "number", "number", "number", "text", "text"),
-        tuple(rows),
-        marked=frozenset(marked),
-    )
+        for p in model.parameters.values()
+        if not _is_formula(model, p)
+    ]
+    caption = "The parameters. Low and high are the range of the one-way analysis."
+    headers = ("Parameter", "Value", "Low", "High", "Distribution", "Source")
+    kinds: tuple[Kind, ...] = ("text", "number", "number", "number", "text", "text")
+    return _shaded(Table("Inputs", caption, headers, kinds, tuple(rows)))
+
+
+def _formulas(model: Model) -> Table:
+    rows = [
+        (_named(p), p.value_cell.text, "varies" if p.value is None else p.value, source_of(model, p))
+        for p in model.parameters.values()
+        if _is_formula(model, p)
+    ]
+    caption = "The parameters that are worked out from others, or from time."
+    headers = ("Parameter", "Formula", "Value", "Source")
+    return _shaded(Table("Derived inputs", caption, headers, ("text", "text", "number", "text"), tuple(rows)))
+
+
+def _is_formula(model: Model, parameter: Parameter) -> bool:
+    """One with a range of its own stays among the others, where ranges are shown."""
+    return parameter.value is None or (_is_derived(model, parameter) and not parameter.one_way_range)
+
+
+def _named(parameter: Parameter) -> str:
+    return parameter.label + (f" ({parameter.name})" if parameter.label != parameter.name else "")
+
+
+def _shaded(table: Table) -> Table:
+    sources = enumerate(row[-1] for row in table.rows)
+    marked = frozenset(n for n, source in sources if _is_assumed(source) or source in (NO_SOURCE, _REPLACED))
+    key = " Shaded rows are assumed, replaced or without a source." if marked else ""
+    return replace(table, caption=table.caption + key, marked=marked)
 
 
 def _remarks(sheet: Sheet) -> list[tuple[str, str, str]]:

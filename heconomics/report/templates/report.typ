@@ -62,7 +62,11 @@
 
 #for (n, section) in report.sections.enumerate() {
   heading(section.heading)
-  section.blocks.map(shown).join()
+  for (place, item) in section.blocks.enumerate() {
+    // A line or two that open a section stay with the table that follows them.
+    let opens = place == 0 and section.blocks.len() > 1 and item.at("text", default: "").len() in range(1, 400)
+    if opens { block(sticky: true, shown(item)) } else { shown(item) }
+  }
   if section.alone and n + 1 < report.sections.len() {
     pagebreak(weak: true)
     if n == 0 { outline() }
