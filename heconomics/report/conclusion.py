@@ -7,7 +7,6 @@ from heconomics.analysis.patient_noise import close_rival
 from heconomics.analysis.psa import Sample
 from heconomics.analysis.ranking import FRONTIER
 from heconomics.analysis.run import Analyses
-from heconomics.analysis.scenarios import Scenarios
 from heconomics.analysis.terms import Terms
 from heconomics.analysis.threshold import Thresholds
 from heconomics.model.distributions import Z_95
@@ -121,7 +120,11 @@ def _changes(analyses: Analyses) -> list[str]:
     if analyses.thresholds:
         sentences.append(threshold_summary(analyses.thresholds))
     if analyses.scenarios:
-        sentences.append(_scenario_summary(analyses.scenarios))
+        usual, *others = analyses.scenarios.tables()
+        sentences.append(_differences("scenario", others, best_of(usual)))
+    if len(analyses.model.structure.subgroups) > 1:
+        tables = [table for _, table in analyses.base.by_subgroup().groupby("subgroup", sort=False)]
+        sentences.append(_differences("subgroup", tables, best_of(analyses.base.table)))
     return sentences
 
 
@@ -227,17 +230,15 @@ def threshold_summary(result: Thresholds) -> str:
     return f"The base case's choice changes {'; '.join(changes)}."
 
 
-def _scenario_summary(result: Scenarios) -> str:
-    usual, *others = ((table["scenario"].iloc[0], best_of(table)) for table in result.tables())
-    differing = [(name, best) for name, best in others if best != usual[1]]
+def _differences(kind: str, tables: list[pd.DataFrame], usual: list[str]) -> str:
+    """Where scenarios or subgroups, each named in the column `kind`, depart from the base case's choice."""
+    differing = [(table[kind].iloc[0], best_of(table)) for table in tables if best_of(table) != usual]
+    count = wording.counted(len(tables), kind)
     if not differing:
-        return "The choice is the same in " + (
-            f"all {len(others)} scenarios." if others[1:] else "the scenario."
-        )
+        return f"The base case's choice is the same in {f'all {count}' if tables[1:] else f'the {kind}'}."
     named = "; ".join(f'"{name}" favours {listed(best)}' for name, best in differing[:_MOST_NAMED])
     more = "; and others" if differing[_MOST_NAMED:] else ""
-    count = wording.counted(len(others), "scenario")
-    return f"The choice differs in {len(differing)} of {count}: {named}{more}."
+    return f"The base case's choice differs in {len(differing)} of {count}: {named}{more}."
 
 
 def verdicts(table: pd.DataFrame) -> list[float | str]:
