@@ -43,7 +43,7 @@ def main():
         seconds, megabytes = command("analyse", path, "-o", Path(folder, "out"))
     report(
         [
-            ("lymphoma: EVPPI and EVSI / the PSA", cpu_seconds(psa.evppi) / sampling, 1),
+            ("lymphoma: every EVPPI and both studies / the PSA", cpu_seconds(psa.evppi) / sampling, 1),
             (
                 "lymphoma: budget impact / the PSA",
                 cpu_seconds(lambda: he.budget_impact(model)) / sampling,

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from heconomics.analysis.effort import for_draws
 from heconomics.analysis.tables import long_table
 from heconomics.analysis.terms import Terms
 from heconomics.engines.checker import Checker
@@ -55,7 +56,10 @@ class Budget:
     # The impact as [category, year, draw] and the members as [year, draw]; None without a PSA.
     drawn: Array | None
     drawn_members: Array | None
+    is_simulated: bool
     warnings: tuple[str, ...]
+    # The engine's, for the budget's years. The base case has them too, for the whole horizon.
+    model_warnings: tuple[str, ...]
 
     @property
     def draws(self) -> int:
@@ -111,7 +115,7 @@ def budget_impact(model: Model, *, with_psa: bool = True) -> Budget:
     if with_psa and any(parameter.distribution for parameter in model.parameters.values()):
         batch = draw_parameters(model, min(model.settings.draws, MOST_DRAWS), model.settings.seed)
         drawn_plan = plan_of(model, batch)
-        without, with_change = spending(drawn_plan, yearly_costs(model, batch)[0])
+        without, with_change = spending(drawn_plan, yearly_costs(for_draws(model), batch)[0])
         drawn, members = with_change - without, drawn_plan.members
     return Budget(
         Terms.of(model),
@@ -122,7 +126,9 @@ def budget_impact(model: Model, *, with_psa: bool = True) -> Budget:
         spending(plan, costs)[..., 0],
         drawn,
         members,
-        distinct([*_time_warnings(model), *warnings]),
+        model.settings.is_simulated,
+        tuple(_time_warnings(model)),
+        distinct(warnings),
     )
 
 
@@ -161,9 +167,11 @@ def year_shares(settings: Settings, years: int) -> Array:
 
 
 def _shortened(model: Model, years: int) -> Model:
-    """The model without the cycles after the budget's last year. Simpson's rule takes cycles in pairs."""
-    settings = model.settings
-    cycles = 2 * math.ceil(years / settings.years_a_cycle / 2)
+    """The model without the cycles that come after both the budget and any surveillance."""
+    settings, programme = model.settings, model.structure.programme
+    needed = max(years, programme.steps * programme.years_a_step if programme else 0)
+    # Simpson's rule takes cycles in pairs.
+    cycles = 2 * math.ceil(needed / settings.years_a_cycle / 2)
     if cycles >= settings.cycles:
         return model
     return replace(model, settings=replace(settings, cycles=cycles, horizon=Duration(cycles, "cycle")))

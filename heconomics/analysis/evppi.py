@@ -43,7 +43,7 @@ class Stakes:
 def stakes_of(sample: Sample, wtp: float | None = None) -> Stakes:
     count = min(sample.draws, _MOST_DRAWS)
     used, threshold = np.arange(count) * sample.draws // count, sample.terms.wtp if wtp is None else wtp
-    net_benefit = sample.terms.net_benefit(sample.cost[:, used], sample.effect[:, used], threshold)
+    net_benefit = sample.net_benefit(threshold).take(used, axis=1)
     best = int(net_benefit.mean(axis=1).argmax())
     gains = np.delete(net_benefit, best, axis=0) - net_benefit[best]
     gains[np.abs(gains) <= TIE * np.abs(net_benefit[best])] = 0

@@ -12,10 +12,8 @@ class BudgetImpact(Result):
     """A row for each year and one for their total, drawn as bars by cost category."""
 
     def __init__(self, result: budget.Budget) -> None:
-        summary = " ".join(budget_sentences(result))
-        super().__init__(
-            lambda: result.table, later("value", "budget_bars", result), result.warnings, summary
-        )
+        summary, warnings = " ".join(budget_sentences(result)), result.warnings + result.model_warnings
+        super().__init__(lambda: result.table, later("value", "budget_bars", result), warnings, summary)
         self._budget = result
 
     def by_category(self) -> pd.DataFrame:
@@ -24,6 +22,6 @@ class BudgetImpact(Result):
 
 def budget_impact(model: Model) -> BudgetImpact:
     """Undiscounted spending without and with the change that the Budget sheet describes."""
-    result = budget.budget_impact(inner(model))
+    result = BudgetImpact(budget.budget_impact(inner(model)))
     warn(result.warnings)
-    return BudgetImpact(result)
+    return result

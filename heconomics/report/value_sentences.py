@@ -72,11 +72,15 @@ def research_sentences(information: Information | None) -> list[str]:
 def population_sentence(information: Information) -> list[str]:
     if (population := information.population) is None:
         return []
-    years = f"{wording.number(population.years)} year{'s' * (population.years != 1)}"
     return [
-        f"For {wording.number(population.annual)} patients a year over {years}, removing all uncertainty "
-        f"would be worth {about(information.evpi * population.after(), information.terms)}."
+        f"For {_amount_of(population.annual, 'patient')} a year over {_amount_of(population.years, 'year')}, "
+        "removing all uncertainty would "
+        f"be worth {about(information.evpi * population.after(), information.terms)}."
     ]
+
+
+def _amount_of(amount: float, noun: str) -> str:
+    return f"{wording.number(amount)} {noun}{'' if amount == 1 else 's'}"
 
 
 def priority_sentence(information: Information) -> list[str]:

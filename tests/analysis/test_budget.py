@@ -5,6 +5,7 @@ import pytest
 
 import heconomics as he
 from tests.models import choice, command, model, refusal, save_folder, sheets
+from tests.programmes import programme
 
 HEADER = "year|eligible patients|without: Old|with: Old|with: New"
 # Half die each year. Old costs 100 a year; New costs 1000 at once, and c_new a year.
@@ -71,6 +72,35 @@ def test_one_patient_costs_what_the_base_cases_cycles_do_with_subgroups(counting
     built = model(**CASE | changes)
     start, first, *later = he.base_case(built).by_cycle().query("strategy == 'New'")["undiscounted_cost"][:4]
     assert list(he.budget_impact(built).table["cost_with"][:3]) == pytest.approx([start + first, *later])
+
+
+def test_simulated_patients_cost_what_the_cohort_does():
+    settings = CASE["settings"] | {"engine": "microsimulation", "patients": 100_000, "draws": 200}
+    built = model(**CASE | {"settings": settings | {"patients per draw": 2000}})
+    row = he.budget_impact(built).table.iloc[-1]
+    assert row["cost_without"] == pytest.approx(47_500, rel=0.01)
+    assert [row["impact"], row["impact_mean"]] == pytest.approx([99_950] * 2, rel=0.002)
+
+
+@pytest.mark.parametrize("years", [1, 5])
+def test_a_schedule_costs_its_scans_in_their_years(years):
+    rows = "".join(f"\n{year}|{int(year == 1)}|1|1" for year in range(1, years + 1))
+    built = programme(budget=f"year|eligible patients|without: Only|with: Only{rows}")
+    # Those who were well at the last yearly scan have the next.
+    expected = [100, 100 * 0.98**12, 100 * 0.98**24, 0, 0]
+    assert list(he.budget_impact(built).table["cost_with"][:-1]) == pytest.approx(expected[:years])
+
+
+def test_a_partitioned_model_costs_what_its_curve_implies():
+    built = model(
+        {"horizon": "10 years", "counting": "start"},
+        states="state|utility|annual cost|dead\nA|1|100\nDead|||yes",
+        strategies="strategy|start\nOnly|P",
+        partitions="partition|state|curve\nP|A|os\nP|Dead",
+        curves="curve|distribution|time unit\nos|exponential(rate=0.3)|years",
+        budget="year|eligible patients|without: Only|with: Only\n1|1|1|1\n2|0|1|1",
+    )
+    assert list(he.budget_impact(built).table["cost_with"][:2]) == pytest.approx([100, 100 * np.exp(-0.3)])
 
 
 def test_a_budget_that_outlasts_the_horizon_earns_a_warning():

@@ -108,6 +108,14 @@ def test_wide_headers_are_paired_by_strategy_whatever_their_order(cost, effect):
     assert evpi(psa) == pytest.approx(EVPI)
 
 
+def test_strategies_may_stand_in_a_row_above_their_outcomes(tmp_path):
+    rows = pd.concat([frame[name] for name in "ABCD" for frame in (COSTS, QALYS)], axis=1)
+    headers = "A,,B,,C,,D,\n" + ",".join(["Cost", "QALYs"] * 4) + "\n"
+    (tmp_path / "psa.csv").write_text(headers + rows.to_csv(header=False, index=False, lineterminator="\n"))
+    psa = he.analyse(tmp_path / "psa.csv")
+    assert (list(psa.table["strategy"]), evpi(psa)) == (list("ABCD"), pytest.approx(EVPI))
+
+
 def test_long_tables_are_matched_by_draw_and_strategy():
     shuffled = LONG.sample(frac=1, random_state=1)
     apart = LONG.drop(columns="qalys"), shuffled.drop(columns="cost")

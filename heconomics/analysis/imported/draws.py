@@ -95,7 +95,8 @@ def _numbers(outcome: Outcome, lead: Source) -> Array:
                 f"these are not the strategies of {lead.data.name}. Name them alike."
             )
         rows = rows[[mine.index(key) for key in theirs]]
-    return _bounded(outcome.column)[rows]
+    # With the draws side by side in memory, the analyses are several times as fast.
+    return np.ascontiguousarray(_bounded(outcome.column)[rows])
 
 
 def _bounded(column: Column) -> Array:

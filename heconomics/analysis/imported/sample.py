@@ -137,8 +137,8 @@ def _doubts(sources: list[Source], pairs: list[Pair], unused: list[Outcome], pro
         if spare := [outcome for outcome in unused if outcome.source is source]:
             problems.warn(
                 source.data.name,
-                f"{listed(spare)} {'are' if spare[1:] else 'is'} not used. To choose other columns, name "
-                "them with --cost and --effect.",
+                f"{listed(spare)} {'are' if spare[1:] else 'is'} not used. Check that no strategy is "
+                "missing. To choose other columns, name them with --cost and --effect.",
             )
         words = [c for c in source.data.columns if c.name and not (c.is_numeric or c.is_empty)]
         for column in (c for c in words if c not in (source.draw, source.strategy)):

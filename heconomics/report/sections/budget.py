@@ -7,10 +7,12 @@ import pandas as pd
 from heconomics.analysis.budget import Budget
 from heconomics.model.budget import WORLDS
 from heconomics.report import wording
-from heconomics.report.document import Block, Columns, Paragraph, Picture, Table, table_of
+from heconomics.report.document import Block, Columns, Kind, Paragraph, Picture, Table, table_of
 from heconomics.report.figures.value import budget_bars
 from heconomics.report.value_sentences import about, budget_sentences, year_name
 
+# Categories that fit across a page.
+_MOST_COLUMNS = 6
 _SPENDING: Columns = {
     "cost_without": ("Without the change", "money"),
     "cost_with": ("With the change", "money"),
@@ -30,7 +32,8 @@ def budget_section(budget: Budget | None) -> Iterator[Block]:
         "is discounted, and a negative impact is a saving. Amounts are the base case's"
     )
     draws = f"; intervals are the central 95% of {wording.counted(budget.draws, 'draw')} of the PSA"
-    yield Paragraph(f"{method}{draws if budget.draws else ''}.")
+    noise = " The patients are simulated, so the amounts carry their noise, and it widens any interval."
+    yield Paragraph(f"{method}{draws if budget.draws else ''}.{noise if budget.is_simulated else ''}")
     yield _uptake(budget)
     columns, table = _SPENDING | (_INTERVAL if budget.draws else {}), _named_years(budget.table)
     per_member: Columns = {}
@@ -49,10 +52,19 @@ def budget_section(budget: Budget | None) -> Iterator[Block]:
         caption = f"Spending by category, from {year_name(budget.years[0])} to {year_name(budget.years[-1])}."
         totals = table[table["year"] == "Total"]
         yield table_of("Budget by category", caption, totals, _CATEGORY | columns)
+        if len(budget.categories) <= _MOST_COLUMNS:
+            yield _by_year_and_category(budget, table)
         caption = "Spending by year and category."
         yield table_of(
             "Budget by year and category", caption, table, _YEAR | _CATEGORY | columns, is_data=True
         )
+
+
+def _by_year_and_category(budget: Budget, table: pd.DataFrame) -> Table:
+    rows = tuple((year, *own["impact"].tolist()) for year, own in table.groupby("year", sort=False))
+    kinds: list[Kind] = ["money" for _ in budget.categories]
+    caption = "The impact by year and category."
+    return Table("Budget impact by category", caption, ("Year", *budget.categories), ("text", *kinds), rows)
 
 
 def _named_years(table: pd.DataFrame) -> pd.DataFrame:

@@ -54,9 +54,10 @@ def _evppi(information: Information) -> Iterator[Block]:
     shown = table[table["evppi"] > 0][:MOST_BARS]
     if len(shown):
         rest = table["evppi"][len(shown) :]
-        if len(rest):
-            most = f"at most {about(rest.max(), information.terms)}" if rest.any() else "nothing"
-            caption += f" Each of the others is worth {most} per patient."
+        if rest.any():
+            caption += f" No other is worth more than {about(rest.max(), information.terms)} per patient."
+        elif len(rest):
+            caption += " None of the others changes the choice by itself."
         yield table_of("EVPPI", caption, shown, columns)
         caption = "The most valuable parameters and groups, with 95% intervals for the simulation's error."
         bars = (f"{r['label']}, {about(r['evppi'], information.terms)}" for r in shown.to_dict("records"))
