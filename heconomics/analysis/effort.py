@@ -12,13 +12,18 @@ from heconomics.model.model import Changes, Model
 from heconomics.sheets.grid import Cell
 
 # Patient-cycles that take some ten seconds. It is a count and not a clock, so any machine gives one answer.
-_QUICK = 400_000_000
+_QUICK = 300_000_000
 # Below this, a mean says little.
 _FEWEST = 100
 # The points of a tornado's bar, and of the side of a map.
 BAR_POINTS, MAP_POINTS = 5, 11
 # About as many points as the maps and the search for thresholds have, in all.
 _OTHER_POINTS = 400
+
+
+def is_noisy(model: Model) -> bool:
+    """Whether sweeps and draws are simulated. With a surveillance schedule, only the base case is."""
+    return model.settings.is_simulated and not model.structure.programme
 
 
 def with_patients(model: Model, patients: int) -> Model:
@@ -41,11 +46,15 @@ def quick_patients(model: Model, runs: int) -> int:
 def for_draws(model: Model) -> Model:
     """The model as a PSA runs it."""
     settings = model.settings
+    if not is_noisy(model):
+        return replace(model, settings=replace(settings, engine="cohort")) if settings.is_simulated else model
     return with_patients(model, settings.patients_per_draw or quick_patients(model, settings.draws))
 
 
 def for_points(model: Model) -> Model:
     """The model as every sweep runs it: all have the same patients."""
+    if not is_noisy(model):
+        return model
     ranges = sum(bool(p.interval or p.distribution) for p in model.parameters.values())
     runs = BAR_POINTS * ranges + _OTHER_POINTS
     return with_patients(model, model.settings.patients_per_point or quick_patients(model, runs))
@@ -57,7 +66,7 @@ def evaluate_points(model: Model, batch: Batch) -> Outcomes:
     With other patients than the base case has, a point is the base case plus the change that those patients
     show. That is as unbiased, has less noise, and keeps every sweep centred on the base case.
     """
-    smaller = for_points(model) if model.settings.is_simulated else model
+    smaller = for_points(model)
     outcomes = evaluate(smaller, batch, allow_impossible=True)
     if smaller is model:
         return outcomes

@@ -20,6 +20,8 @@ Bits: TypeAlias = NDArray[np.uint64]
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _BITS_OF_ONE = np.float64(1).view(np.uint64)
+# So many numbers stay in the cache through all the steps of the hash.
+_TILE = 2**15
 
 
 def _mixed(bits: Bits) -> Bits:
@@ -66,10 +68,13 @@ class PatientRandom:
 
         `occasion` is a whole number from 0, such as the cycle: one for all, or one for each patient.
         """
-        bits = _mixed(self.keys + (_spread(occasion) + _key(purpose)))
-        # The top 52 bits become the fraction of a number from 1 to 2.
-        bits >>= np.uint64(12)
-        bits |= _BITS_OF_ONE
-        numbers = bits.view(np.float64)
-        numbers -= 1 - 2.0**-53
-        return numbers
+        every = np.add(self.keys, _spread(occasion) + _key(purpose), order="C")
+        for start in range(0, every.size, _TILE):
+            bits = _mixed(every.reshape(-1)[start : start + _TILE])
+            # The top 52 bits become the fraction of a number from 1 to 2.
+            bits >>= np.uint64(12)
+            bits |= _BITS_OF_ONE
+            numbers = bits.view(np.float64)
+            numbers -= 1 - 2.0**-53
+        uniform: Array = every.view(np.float64)
+        return uniform

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from heconomics.analysis.effort import for_points
+from heconomics.analysis.effort import for_points, is_noisy
 from heconomics.analysis.patient_noise import patients_run
 from heconomics.analysis.run import Analyses
 from heconomics.model.traits import Drawn
@@ -14,7 +14,8 @@ from heconomics.report import wording
 def effort_of(analyses: Analyses) -> dict[str, Any]:
     """The patients that each analysis ran. One that was not run has no key."""
     found: dict[str, Any] = {"patients": patients_run(analyses.model)}
-    if analyses.tornado or analyses.thresholds or analyses.two_way or analyses.multi_way:
+    swept = analyses.tornado or analyses.thresholds or analyses.two_way or analyses.multi_way
+    if swept and is_noisy(analyses.model):
         found["patients_per_point"] = patients_run(for_points(analyses.model))
     if noise := analyses.psa and analyses.psa.noise:
         found |= {"patients_per_draw": noise.patients, "evpi_inflation": noise.inflation}
@@ -49,6 +50,8 @@ def effort_sentences(analyses: Analyses) -> list[str]:
         )
     if each := effort.get("patients_per_draw"):
         sentences.append(f'Each draw of the PSA has {each:,} patients of its own ("patients per draw").')
+    if not is_noisy(model):
+        sentences.append("The sensitivity analyses and the PSA are worked out exactly, with no such noise.")
     return sentences
 
 

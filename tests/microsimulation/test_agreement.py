@@ -96,7 +96,8 @@ def test_identical_strategies_differ_by_exactly_nothing_even_through_trees_of_ot
         {"horizon": "9 years", "engine": "microsimulation", "patients": 999, "draws": 5},
         parameters="name|value|SD|distribution\np|0.2|0.05|beta",
         strategies="strategy|start\nOne|First\nTwo|Second",
-        tree="node|branch|probability|cost|go to\nFirst|a|p|9|A\nFirst|b|rest||B\nSecond|b|rest||B\nSecond|a|p|9|A",
+        tree="node|branch|probability|cost|go to\nFirst|a|p|9|A\nFirst|b|rest||B\n"
+        "Second|b|rest||B\nSecond|a|p|9|A",
         states="state|utility|cost\nA|0.9|100\nB|0.5|start_age",
         transitions="from|to|probability\nA|B|p\nB|A|0.3",
         population="subgroup|start_age\nAll|normal(60, 9)",

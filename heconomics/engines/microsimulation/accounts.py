@@ -1,15 +1,11 @@
 """Adding up what the patients of a block earn under one strategy."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
-from heconomics.engines.checker import product
 from heconomics.engines.counting import discount_factors
 from heconomics.engines.microsimulation.blocks import Block
 from heconomics.engines.microsimulation.groups import LANE, PLACE, Groups
 from heconomics.engines.outcomes import OUTCOMES, Detail, items_of
-from heconomics.engines.tree import Charge
 from heconomics.model.arrays import Array, Indices, Value
 
 
@@ -34,18 +30,10 @@ class Accounts:
                 entries=np.zeros((self.states, self.lanes)),
             )
 
-    def blank(self, groups: int) -> Array:
-        """Amounts for each patient of some groups, undiscounted, as [item, group]."""
-        return np.zeros((len(self.items), groups))
-
-    def note(self, amounts: Array, groups: Value, found: Iterable[Charge], weight: float = 1) -> None:
-        for charge in found:
-            amounts[self.items[charge.item], groups] += weight * product(charge.factors)
-
     def pay(
         self, table: Groups, groups: Value, amounts: Array, *, under: int, cycle: int, boundary: int
     ) -> None:
-        """Pay some groups their amounts at a boundary. `under` is the fact that names the state to report."""
+        """Pay undiscounted amounts, as [item, group]. `under` is the fact that names the state to report."""
         discounts = self.discounts[:, boundary]
         for outcome, amount, discount in zip(self.outcomes, amounts, discounts, strict=True):
             table.earned[outcome, groups] += discount * amount

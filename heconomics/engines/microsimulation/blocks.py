@@ -1,6 +1,6 @@
 """Cutting a simulation into blocks of patients, and who the patients of a block are."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ from heconomics.engines.outcomes import Fault, items_of
 from heconomics.engines.patient_random import PatientRandom
 from heconomics.engines.population import subgroup_shares
 from heconomics.engines.work import current
-from heconomics.model.arrays import Indices, Value
+from heconomics.model.arrays import Array, Indices, Value
 from heconomics.model.batch import Batch
 from heconomics.model.formulas.explain import show
 from heconomics.model.model import FIRST_CYCLE, Model
@@ -53,6 +53,8 @@ class Block:
     batch: Batch
     first_member: int
     patients: range
+    # The numbers of the latest cycle, which all strategies use.
+    _moves: dict[int, Array] = field(default_factory=dict, init=False)
 
     @property
     def own(self) -> Subgroup:
@@ -81,6 +83,13 @@ class Block:
         first = self.batch.first_draw
         draws = None if first is None else first + np.arange(self.batch.size)[:, None]
         return PatientRandom.of(self.model.settings.seed, self.numbers, draws, key_of(self.own.name))
+
+    def moves(self, cycle: int) -> Array:
+        """The random numbers that decide a cycle's moves."""
+        if cycle not in self._moves:
+            self._moves.clear()
+            self._moves[cycle] = self.random.uniform("move", cycle)
+        return self._moves[cycle]
 
     @cached_property
     def traits(self) -> tuple[dict[str, Value], list[Fault]]:

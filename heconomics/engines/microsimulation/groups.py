@@ -33,12 +33,11 @@ class Groups:
     def __len__(self) -> int:
         return len(self.sizes)
 
-    def split(self, patients: Indices, choices: Indices, width: int) -> tuple[Indices, Indices]:
-        """Take some patients into new groups, by their choices from 0 to `width`.
+    def split(self, patients: Indices, old: Indices, choices: Indices, width: int) -> tuple[Indices, Indices]:
+        """Take some patients from their old groups into new ones, by their choices from 0 to `width`.
 
         Return the new groups, and the choice of each. A group that is left empty stays until the next merge.
         """
-        old = self.of.take(patients)
         if self.alike:
             codes = old * width + choices
             counts = np.bincount(codes)

@@ -1,17 +1,20 @@
-"""A model's states and nodes as numbered places, and the ways out of each."""
+"""A model's states and nodes as numbered places: what each earns, and the ways out of it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
 
 import numpy as np
 
 from heconomics.engines.checker import Checker, Factors, product
+from heconomics.engines.ledger import counted_charges
 from heconomics.engines.moves import step_chances
-from heconomics.engines.tree import branch_chances
+from heconomics.engines.outcomes import items_of
+from heconomics.engines.tree import Charge, branch_chances, charges
 from heconomics.model.arrays import Value
 from heconomics.model.formulas.scope import Scope
-from heconomics.model.formulas.syntax import Formula, Number
+from heconomics.model.formulas.syntax import Formula
 from heconomics.model.model import Model
-from heconomics.model.structure import Branch, Move, State, TreeNode
+from heconomics.model.structure import Amount, Branch, Move
 
 
 class Routes:
@@ -22,68 +25,85 @@ class Routes:
 
     def __init__(self, model: Model) -> None:
         self.structure = structure = model.structure
-        self.states, self.nodes = list(structure.states.values()), list(structure.nodes.values())
+        self.definitions, self.items = model.definitions, items_of(structure)
+        self.states = list(structure.states.values())
         self.keys = [*structure.states, "", *structure.nodes]
         self.number = {key: place for place, key in enumerate(self.keys)}
         self.nowhere = self.number[""]
-        # Each place's rows, in an order that does not depend on the sheet's. Death comes first in its step,
-        # so that a random number that kills a patient under one strategy tends to under another.
-        self.orders = [[self._order(step.moves) for step in state.steps] for state in self.states]
-        self.orders += [[], *([self._order(node.branches)] for node in self.nodes)]
-        steps: list[list[tuple[Move | Branch, ...]]] = [
-            [s.moves for s in state.steps] for state in self.states
-        ]
-        steps += [[]]
-        steps += [[node.branches] for node in self.nodes]
-        ways = [
-            [rows[n] for rows, order in zip(own, orders, strict=True) for n in order]
-            for own, orders in zip(steps, self.orders, strict=True)
-        ]
+        steps = [self._steps(key) for key in self.keys]
+        self.orders = [[self._order(rows) for rows in own] for own in steps]
+        ways = [[rows[n] for rows in own for n in self._order(rows)] for own in steps]
         every_way = [way for own in ways for way in own]
+        self.first_way = np.cumsum([0, *map(len, ways)])
+        self.most_ways = max(1, *map(len, ways))
         self.targets = np.array([self.number[way.target] for way in every_way], np.int16)
         self.way_amounts = {n: way.amounts for n, way in enumerate(every_way) if way.amounts}
         self.entry_amounts = {n: state.on_entry for n, state in enumerate(self.states) if state.on_entry}
-        self.counts = [len(own) for own in ways]
-        self.first_way = np.cumsum([0, *self.counts])
-        self.definitions = model.definitions
-        # The names that each place's formulas depend on.
-        self.needs = [self.needed_by(structure.formulas_in(state)) for state in self.states]
-        self.needs += [frozenset(), *(self.needed_by(b.probability for b in n.branches) for n in self.nodes)]
-        # The states in which nothing more can happen, so that what their patients remember can be dropped.
-        self.is_final = np.array(
-            [
-                not s.steps and all(isinstance(a.formula.node, Number) for a in s.recurring)
-                for s in self.states
-            ]
-            + [False] * (1 + len(self.nodes))
-        )
 
-    def needed_by(self, formulas: Iterable[Formula | None]) -> frozenset[str]:
+        # For each place, the names that its cuts and rewards depend on, or None if it has none.
+        chances = [[way.chance if isinstance(way, Move) else way.probability for way in own] for own in ways]
+        self.cut_needs = [self._needed_by(own) if own else None for own in chances]
+        others = [None] * (len(self.keys) - self.nowhere)
+        self.counted_needs = [*(self.needs_of((*s.yearly, *s.per_cycle)) for s in self.states), *others]
+        self.upfront_needs = [
+            *(self.needs_of(s.upfront) if s.upfront else None for s in self.states),
+            *others,
+        ]
+        # The names that anything in each state depends on.
+        self.needs = [self._needed_by(structure.formulas_in(state)) for state in self.states]
+        # Where nothing more can depend on what patients remember, it is dropped.
+        keeps = [
+            bool(s.steps or needs & model.memory.keys())
+            for s, needs in zip(self.states, self.needs, strict=True)
+        ]
+        self.remembers = np.array(keeps + [False] * len(others))
+
+    def needs_of(self, amounts: Iterable[Amount]) -> frozenset[str]:
+        return self._needed_by(amount.formula for amount in amounts)
+
+    def _needed_by(self, formulas: Iterable[Formula | None]) -> frozenset[str]:
         return self.definitions.needed_by(name for formula in formulas if formula for name in formula.names)
 
-    def _order(self, rows: tuple[Move | Branch, ...]) -> list[int]:
+    def _steps(self, key: str) -> list[Sequence[Move | Branch]]:
+        if key in self.structure.states:
+            return [step.moves for step in self.structure.states[key].steps]
+        return [self.structure.nodes[key].branches] if key else []
+
+    def _order(self, rows: Sequence[Move | Branch]) -> list[int]:
+        """An order that does not depend on the sheet's.
+
+        Death comes first, so that a number that kills a patient under one strategy tends to under another.
+        """
+
         def rank(n: int) -> tuple[bool, str, str]:
             row, state = rows[n], self.structure.states.get(rows[n].target)
-            return (
-                not (state and state.dead),
-                row.name.casefold() if isinstance(row, Branch) else "",
-                row.target,
-            )
+            name = row.name.casefold() if isinstance(row, Branch) else ""
+            return not (state and state.dead), name, row.target
 
         return sorted(range(len(rows)), key=rank)
 
-    def chances(self, place: int, scope: Scope, checker: Checker) -> list[Value]:
-        """The chance of each of a place's ways, for somebody who is there."""
-        here: State | TreeNode = (
-            self.states[place] if place < self.nowhere else self.nodes[place - self.nowhere - 1]
-        )
-        if isinstance(here, TreeNode):
-            chances = branch_chances(here, scope, (), checker)
-            return [chances[n] for n in self.orders[place][0]]
-        found: list[Value] = []
+    def cuts(self, place: int, scope: Scope, checker: Checker) -> list[Value]:
+        """For somebody in a place, the chance of each way or an earlier one, made up to `most_ways`."""
+        if place > self.nowhere:
+            chances = branch_chances(self.structure.nodes[self.keys[place]], scope, (), checker)
+            # Nobody stays at a node, not even through rounding.
+            cuts = [*accumulate(chances[n] for n in self.orders[place][0][:-1]), 1.0]
+        else:
+            cuts = list(accumulate(self._chances_of_moves(place, scope, checker)))
+        return cuts + cuts[-1:] * (self.most_ways - len(cuts))
+
+    def _chances_of_moves(self, place: int, scope: Scope, checker: Checker) -> Iterable[Value]:
         reach: Factors = ()
-        for step, order in zip(here.steps, self.orders[place], strict=True):
-            chances, passing = step_chances(here, step, scope, reach, checker)
-            found += [product((*reach, chances[n])) for n in order]
+        for step, order in zip(self.states[place].steps, self.orders[place], strict=True):
+            chances, passing = step_chances(self.states[place], step, scope, reach, checker)
+            yield from (product((*reach, chances[n])) for n in order)
             reach = (product((*reach, passing)),)
-        return found
+
+    def counted(self, place: int, scope: Scope, checker: Checker) -> list[Value]:
+        return self.by_item(counted_charges(self.keys[place], self.states[place], scope, checker))
+
+    def upfront(self, place: int, scope: Scope, checker: Checker) -> list[Value]:
+        return self.by_item(charges(self.states[place].upfront, self.keys[place], scope, (), checker))
+
+    def by_item(self, found: list[Charge]) -> list[Value]:
+        return [sum(product(each.factors) for each in found if each.item == item) for item in self.items]

@@ -73,18 +73,13 @@ def run_microsimulation(model: Model, batch: Batch, *, detail: bool) -> Outcomes
 def _run_block(block: Block, *, detail: bool, all_pairs: bool) -> _Done:
     # A copy, so that the patients' arrays do not outlive the task in the caller's list of blocks.
     block, model = replace(block), block.model
-    routes, strategies = Routes(model), model.structure.strategies
-    totals = np.empty((len(OUTCOMES), len(strategies), *block.shape))
-    faults, details = list(block.traits[1]), []
-    warnings: list[str] = []
-    for n, strategy in enumerate(strategies):
-        walk = Walk(block, routes, strategy, detail=detail)
-        for _ in walk.boundaries():
-            pass
-        totals[:, n] = walk.accounts.totals.reshape(-1, *block.shape)
-        faults += walk.faults if not block.traits[1] else ()
-        warnings += walk.warnings
-        details.append(walk.accounts.detail)
+    routes = Routes(model)
+    walks = [Walk(block, routes, strategy, detail=detail) for strategy in model.structure.strategies]
+    # In step, so that each cycle's random numbers are made only once.
+    for _ in zip(*(walk.boundaries() for walk in walks), strict=True):
+        pass
+    totals = np.stack([walk.accounts.totals.reshape(-1, *block.shape) for walk in walks], axis=1)
+    details = [walk.accounts.detail for walk in walks]
     parts = [
         np.array([getattr(d, part.name) for d in details]) for part in (fields(Detail) if detail else ())
     ]
@@ -95,4 +90,6 @@ def _run_block(block: Block, *, detail: bool, all_pairs: bool) -> _Done:
         )
         for n, patients in enumerate(block.segments)
     ]
-    return _Done(segments, merged(faults), distinct(warnings))
+    # What follows from a patient who could not be drawn is no fault of its own.
+    faults = merged(block.traits[1] or (fault for walk in walks for fault in walk.evaluator.faults))
+    return _Done(segments, faults, distinct(text for walk in walks for text in walk.evaluator.warnings))

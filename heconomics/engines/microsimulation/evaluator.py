@@ -1,0 +1,95 @@
+"""A strategy's formulas, evaluated for groups of patients, and what is found to be wrong with them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from heconomics.engines.checker import Checker
+from heconomics.engines.microsimulation.blocks import Block
+from heconomics.engines.microsimulation.groups import CLOCK, LANE, MEMORY, PLACE, Groups
+from heconomics.engines.outcomes import Fault, merged
+from heconomics.engines.population import whose
+from heconomics.model.arrays import Array, Indices, Value
+from heconomics.model.formulas.scope import Scope
+from heconomics.model.structure import Strategy
+
+
+class Evaluator:
+    def __init__(self, block: Block, strategy: Strategy, table: Groups) -> None:
+        self.block, self.table, model = block, table, block.model
+        self.who = whose(model.structure, strategy, block.own)
+        self.timeless = self.clock = model.scope(strategy, block.own, {})
+        # The names whose values are facts of a group.
+        self.facts = {"state_cycle": CLOCK} | {key: n for n, key in enumerate(model.memory, start=MEMORY)}
+        self.faults: tuple[Fault, ...] = ()
+        self.warnings: dict[str, None] = {}
+
+    def begin(self, cycle: int) -> None:
+        self.clock = self.timeless.where({"cycle": np.float64(cycle)})
+
+    def members(self, groups: Value) -> Indices:
+        """Each group's member of the block's batch."""
+        members: Indices = self.table.facts[LANE, groups].astype(np.intp) // len(self.block.segments)
+        return members
+
+    @contextmanager
+    def checking(self, groups: Value, needs: frozenset[str]) -> Iterator[tuple[Scope, Checker]]:
+        """The scope of some groups, and a checker whose every doubt is a fault, as somebody is there."""
+        block, table, checker = self.block, self.table, Checker()
+        given = {key: table.facts[self.facts[key], groups].astype(float) for key in needs & self.facts.keys()}
+        if moved := needs & block.batch.values.keys():
+            members = self.members(groups)
+            given |= {key: block.batch.values[key].take(members) for key in moved}
+        for key in needs & block.own.traits.keys():
+            given[key] = block.traits[0][key].take(table.patient[groups])
+        yield self.clock.where(given) if given else self.clock, checker
+        self.warnings |= dict.fromkeys(checker.warnings)
+        if checker.doubts:
+            self._note_faults(checker, block.first_member + self.members(groups))
+
+    def _note_faults(self, checker: Checker, members: Indices) -> None:
+        found = list(self.faults)
+        for doubt in checker.doubts:
+            wrong = np.unique(members[np.broadcast_to(doubt.wrong, members.shape)])
+            if wrong.size and (fault := doubt.fault(members == wrong[0], 0, self.who)):
+                found.append(Fault(fault.identity, wrong, fault.message))
+        self.faults = merged(found)
+
+
+class ByPlace:
+    """Some values that each place has, such as its rewards. Those that never change are worked out once."""
+
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        needs: Sequence[frozenset[str] | None],
+        values: Callable[[int, Scope, Checker], Sequence[Value]],
+        count: int,
+    ) -> None:
+        """`needs` has the names that each place's `count` values depend on, or None where all are 0."""
+        self.evaluator, self.values, batch = evaluator, values, evaluator.block.batch
+        changing = {"cycle", *evaluator.facts, *evaluator.block.own.traits}
+        scope = evaluator.timeless.where({"cycle": np.float64(1), **batch.values})
+        self.steady = np.zeros((count, len(needs), batch.size))
+        self.unsteady = {place: own for place, own in enumerate(needs) if own is not None}
+        for place in [place for place, own in self.unsteady.items() if own.isdisjoint(changing)]:
+            found = values(place, scope, checker := Checker())
+            # What is doubtful is left until it is known who meets it.
+            if not (checker.doubts or checker.warnings):
+                del self.unsteady[place]
+                for row, value in zip(self.steady, found, strict=True):
+                    row[place] = value
+
+    def of(self, places: Sequence[tuple[int, Value]]) -> Array:
+        """As [value, group]. They hold for the groups that are listed with their place."""
+        evaluator, count, size = self.evaluator, len(self.steady), self.steady.shape[-1]
+        cells = evaluator.table.facts[PLACE].astype(np.intp)
+        cells = cells * size + evaluator.members(slice(None)) if size > 1 else cells
+        found: Array = self.steady.reshape(count, -1).take(cells, axis=1)
+        for place, groups in places:
+            if place in self.unsteady:
+                with evaluator.checking(groups, self.unsteady[place]) as (scope, checker):
+                    for row, value in zip(found, self.values(place, scope, checker), strict=True):
+                        row[groups] = value
+        return found
