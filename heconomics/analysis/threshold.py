@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from heconomics.analysis.effort import is_noisy
 from heconomics.analysis.sweep import Span, Sweep, sweep
 from heconomics.analysis.terms import Terms, preferred
 from heconomics.model.arrays import Indices
@@ -24,7 +25,7 @@ class Search(NamedTuple):
 
 def search_of(model: Model) -> Search:
     """A bracket is narrowed to a part in 4e9; in a simulation, whose noise is far more, to a part in 216."""
-    return Search(21, 6, 3) if model.settings.is_simulated else Search(101, 16, 8)
+    return Search(21, 6, 3) if is_noisy(model) else Search(101, 16, 8)
 
 
 @dataclass(frozen=True, eq=False)

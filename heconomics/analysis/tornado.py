@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from heconomics.analysis.effort import BAR_POINTS
+from heconomics.analysis.effort import BAR_POINTS, is_noisy
 from heconomics.analysis.measures import is_comparison, measure_named
 from heconomics.analysis.sweep import Span, Sweep, all_spans, sweep
 from heconomics.analysis.terms import Terms
@@ -36,7 +36,7 @@ class Tornado:
 
 def tornado(model: Model, spans: Sequence[Span] | None = None, *, outcome: str | None = None) -> Tornado:
     spans = tuple(all_spans(model) if spans is None else spans)
-    points = BAR_POINTS if model.settings.is_simulated else POINTS
+    points = BAR_POINTS if is_noisy(model) else POINTS
     swept = sweep(model, [moving(model, {moved.parameter.key: moved.grid(points)}) for moved in spans])
     terms, measure = swept.terms, measure_named(outcome, swept.terms)
     strategies = terms.alternatives if is_comparison(measure) else range(len(terms.strategies))

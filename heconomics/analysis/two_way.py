@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from heconomics.analysis.effort import MAP_POINTS
+from heconomics.analysis.effort import MAP_POINTS, is_noisy
 from heconomics.analysis.measures import measure_named
 from heconomics.analysis.sweep import Span, sweep
 from heconomics.analysis.terms import Terms, preferred
@@ -47,7 +47,7 @@ def two_way(
     model: Model, first: Span, second: Span, *, outcome: str | None = None, points: int | None = None
 ) -> TwoWay:
     if points is None:
-        points = MAP_POINTS if model.settings.is_simulated else 41
+        points = MAP_POINTS if is_noisy(model) else 41
     if first.parameter.key == second.parameter.key:
         raise ModelError(f"a two-way map takes two parameters, and {first.parameter.name} is named twice.")
     for each in (first, second):
