@@ -15,11 +15,11 @@ _MOST_NAMED = 3
 
 
 def about(amount: float, terms: Terms) -> str:
-    """An estimate, to three figures. Unlike `money`, it never shows a fraction of a cent as 0."""
+    """As `money`, but thousands have three figures, and a fraction of a cent is never shown as 0."""
     if 0 < abs(amount) < 0.1:
         sign = "−" if amount < 0 else ""
         return f"{sign}{wording.currency_symbol(terms.currency)}{wording.effect(abs(amount))}"
-    return money(float(f"{amount:.3g}"), terms)
+    return money(float(f"{amount:.3g}") if abs(amount) >= 1000 else amount, terms)
 
 
 def year_name(year: int | str) -> str:
