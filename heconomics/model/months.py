@@ -5,7 +5,7 @@ import re
 
 from heconomics.sheets.grid import Cell
 
-_NUMBER = r"([0-9]{1,9}\.?[0-9]*|\.[0-9]+)"
+_NUMBER = r"([0-9]{1,6}(?:\.[0-9]{0,17})?|\.[0-9]{1,17})"
 _EVERY = re.compile(rf"every {_NUMBER}(?: months?)?(?: from {_NUMBER})? to {_NUMBER}")
 _MOST = 10_000
 
@@ -17,6 +17,11 @@ def read_months(cell: Cell) -> tuple[float, ...]:
             f"this is a date or a time ({cell.text}), which Excel has made of the months. Format the cell "
             'as Text, and type them again, as in "3, 6, 9".'
         )
+    if (unclear := re.search(r"[0-9]+,[0-9]+", cell.text)) and re.search(r";|, ", cell.text):
+        raise cell.error(
+            f'"{unclear[0]}" could be one month or two. Write {unclear[0].replace(",", ".")}, or '
+            f"{unclear[0].replace(',', ', ')}."
+        )
     months: list[float] = []
     for part in filter(None, map(str.strip, re.split("[,;]", cell.key))):
         more = _part(part, months[-1] if months else 0.0, cell)
@@ -26,6 +31,10 @@ def read_months(cell: Cell) -> tuple[float, ...]:
                 "each once, and with a point for decimals."
             )
         months += more
+        if len(months) > _MOST:
+            raise cell.error(f"these are more visits than the limit of {_MOST:,}. Use longer gaps.")
+    if not months:
+        raise cell.error('there are no months. Write some, as in "3, 6, 9".')
     return tuple(months)
 
 
@@ -38,9 +47,7 @@ def _part(text: str, before: float, cell: Cell) -> list[float]:
         )
     gap, last = float(match[1]), float(match[3])
     first = float(match[2]) if match[2] else before + gap
-    count = math.floor((last - first) / gap + 1e-9) + 1 if gap else 0
+    count = math.floor((last - first) / gap + 1e-9) + 1 if gap >= 1e-3 else 0
     if count < 1:
-        raise cell.error(f'"{text}" gives no month. Write a gap above 0, and an end of {first:g} or more.')
-    if count > _MOST:
-        raise cell.error(f'"{text}" gives {count:,} visits, and the limit is {_MOST:,}. Use a longer gap.')
-    return [round(first + gap * n, 9) for n in range(count)]
+        raise cell.error(f'"{text}" gives no month. Write a longer gap, or an end of {first:g} or more.')
+    return [round(first + gap * n, 9) for n in range(min(count, _MOST + 1))]

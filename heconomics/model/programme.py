@@ -117,6 +117,15 @@ class Programme:
         return (route for step in self.work_up.values() for route in step.routes)
 
     @property
+    def chances(self) -> Iterator[Formula]:
+        """The formulas that decide what happens, as against what it is worth."""
+        for state in self.states.values():
+            yield from filter(None, (state.symptom_rate, *(move.chance for move in state.moves)))
+        for test in self.tests.values():
+            yield from (chance for own in test.chances.values() for chance in own.values())
+        yield from (formula for route in self.routes for formula in (route.wait, route.condition) if formula)
+
+    @property
     def is_continuous(self) -> bool:
         """Whether the natural history is all competing rates, so that it has a meaning between steps."""
         steps = [state.steps for state in self.states.values() if state.steps]

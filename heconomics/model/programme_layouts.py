@@ -47,3 +47,9 @@ PROGRAMME_LAYOUTS = (
         "A strategy may start in a schedule.",
     ),
 )
+SCHEDULE_FAMILY = Layout(
+    "Schedule family",
+    ("step", "months"),
+    'For "heconomics tailor": a row for each choice of months for a work-up step, or "none". Every '
+    "combination is tried.",
+)

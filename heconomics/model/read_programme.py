@@ -55,7 +55,7 @@ def with_programme(
         years_a_step,
         _count_steps(settings, problems),
     )
-    _warn_of_lost_visits(programme, records["Schedules"], problems)
+    _warn_of_lost_visits(programme, records["Schedules"], settings, problems)
     if WATCHED in structure.states:
         problems.error(structure.states[WATCHED].cell, "this name is kept for the results. Choose another.")
     watched = State(WATCHED, Cell(None, "Hidden states"), False, (), (), (), ())
@@ -162,11 +162,16 @@ def _schedule(
     return Schedule(rows[0]["schedule"].text, rows[0]["schedule"], tuple(visits))
 
 
-def _warn_of_lost_visits(programme: Programme, records: list[Record], problems: Problems) -> None:
+def _warn_of_lost_visits(
+    programme: Programme, records: list[Record], settings: Settings, problems: Problems
+) -> None:
+    # A scenario or an option that ends surveillance sooner means to drop the later visits.
+    is_own_end = all(key_of(cell.sheet) == "settings" for cell in settings.cells.get("surveillance ends", ()))
     for cell in (record["months"] for record in records if not problems.errors):
         months = () if cell.blank else read_months(cell)
         due = [programme.step_of(month) for month in months]
-        if late := [month for month, step in zip(months, due, strict=True) if step > programme.steps]:
+        late = [month for month, step in zip(months, due, strict=True) if step > programme.steps]
+        if late and is_own_end:
             problems.warn(
                 cell,
                 f"month {late[0]:g} is after the end of surveillance, so no test is done then or later. "

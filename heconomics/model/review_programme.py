@@ -65,12 +65,11 @@ def _clocks(model: Model, programme: Programme, problems: Problems) -> None:
 
 
 def _formulas(programme: Programme) -> Iterator[Formula]:
+    yield from programme.chances
     amounts = [amount for route in programme.routes for amount in route.amounts]
     for state in programme.states.values():
-        yield from filter(None, (state.symptom_rate, *(move.chance for move in state.moves)))
         amounts += [*state.yearly, *(amount for move in state.moves for amount in move.amounts)]
     for test in programme.tests.values():
-        yield from (chance for own in test.chances.values() for chance in own.values())
         amounts += test.amounts
     yield from (amount.formula for amount in amounts)
 

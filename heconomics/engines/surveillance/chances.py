@@ -42,6 +42,12 @@ def step_ends(model: Model) -> Array:
     return ends
 
 
+def moves_the_flow(model: Model, batch: Batch) -> bool:
+    """Whether the members of a batch differ in what happens under surveillance."""
+    needs = model.definitions.needed_by(name for f in programme_of(model).chances for name in f.names)
+    return not needs.isdisjoint(batch.values)
+
+
 def due_in(model: Model, schedule: Schedule) -> Due:
     programme, subgroups = programme_of(model), [key_of(s.name) for s in model.structure.subgroups]
     found: list[tuple[str, Mask]] = []

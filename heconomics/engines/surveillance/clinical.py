@@ -10,7 +10,7 @@ from heconomics.engines.surveillance.chances import programme_of
 from heconomics.engines.surveillance.flow import Flow
 from heconomics.engines.surveillance.hand_over import on_boundaries
 from heconomics.engines.surveillance.survival import survival_years
-from heconomics.model.arrays import Array
+from heconomics.model.arrays import Array, Value
 from heconomics.model.model import Model
 from heconomics.model.programme import outcome_word
 
@@ -81,10 +81,10 @@ def counts_in(model: Model, flow: Flow, subgroup: int, survival: Mapping[str, Ar
     diagnosed = on_boundaries(model, flow.diagnosed[:, :, subgroup])
     counts = diagnosis_counts(model, diagnosed.sum(axis=0))
     recurrences = flow.onsets[:, subgroup].sum(axis=0)
-    alive = np.zeros((len(survival_years(model)), len(recurrences)))
+    alive: Value = np.zeros((len(survival_years(model)), 1))
     for n, state in enumerate(programme_of(model).states.values()):
         if state.disease:
-            alive += np.einsum("ykb,kb->yb", survival[state.on_diagnosis], diagnosed[:, n])
+            alive = alive + (survival[state.on_diagnosis] * diagnosed[:, n]).sum(axis=1)
     return {
         **counts,
         RECURRENCES: recurrences,

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from heconomics.engines.surveillance.chances import Chances, Due, step_ends
+from heconomics.engines.surveillance.chances import Chances, Due, moves_the_flow, step_ends
 from heconomics.engines.surveillance.flow import Flow
 from heconomics.model.arrays import Array, Value
 from heconomics.model.programme import DIAGNOSE, RESUME, Route
@@ -113,7 +113,9 @@ class _Mass:
         self.is_ill = np.array([state.disease for state in states])
         self.free = np.flatnonzero(~self.is_ill)
         self.rows = np.concatenate([np.arange(self.count), self.free])
-        self.columns = (len(chances.scopes), chances.batch.size)
+        # Members of a batch that differ only in what things are worth share one flow.
+        size = chances.batch.size if moves_the_flow(chances.model, chances.batch) else 1
+        self.columns = (len(chances.scopes), max([size, *(when.shape[-1] for _, when in due)]))
         self.waiting = _Waiting((len(self.rows), *self.columns))
         self.waiting.store[0, self.rows == 0] = 1
         # Those who have come to a work-up step at this end, by the step and what began their work-up.
@@ -242,8 +244,10 @@ class _Mass:
         return [(int(steps), np.maximum(1 - np.abs(wait - steps), 0)) for steps in whole]
 
     def flow(self, before: Array) -> Flow:
-        after = before - self.diagnosed
-        after[after < 1e-14 * before] = 0
+        after = np.empty_like(before)
+        for left, there, found in zip(after, before, self.diagnosed, strict=True):
+            np.subtract(there, found, out=left)
+            left *= left > 1e-14 * there  # Where all are found, rounding must leave nobody.
         moves, states = self.chances.moves(), self.programme.states
         number = {key: n for n, key in enumerate(states)}
         onsets, deaths, charged = self._by_end(), {key: self._by_end() for key in self.programme.deaths}, {}

@@ -76,7 +76,7 @@ class HandOver:
         ):
             self._charge(own, done[:, g], share)
         for target in programme.hand_overs:
-            leaving = np.zeros((len(self.ends), self.joining.shape[-1]))
+            leaving = np.zeros_like(flow.onsets[:, g])
             for n, state in enumerate(programme.states.values()):
                 if state.on_diagnosis == target:
                     leaving += flow.diagnosed[:, n, g]

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from heconomics.engines.cohort import Cohort, Run, Runner, Task, run_cohort
-from heconomics.engines.surveillance.chances import Chances, Due, due_in, programme_of
+from heconomics.engines.population import require_cohort
+from heconomics.engines.surveillance.chances import Chances, Due, due_in, moves_the_flow, programme_of
 from heconomics.engines.surveillance.clinical import (
     ClinicalOutcomes,
     clinical_outcomes,
@@ -40,7 +41,8 @@ def run_surveillance(
     model: Model, batch: Batch, *, detail: bool, flow_of: FlowOf = _exact
 ) -> ClinicalOutcomes:
     programme = programme_of(model)
-    size = len(programme.states) * len(model.structure.subgroups)
+    is_shared = flow_of is _exact and not moves_the_flow(model, batch)
+    size = 4 if is_shared else len(programme.states) * len(model.structure.subgroups)
     width = max(2, _FLOW // (size * (programme.steps + 1)))
     outcomes = run_cohort(model, batch, detail=detail, run=partial(_run_task, flow_of), widest=width)
     return with_ratios(outcomes, model)
@@ -63,6 +65,7 @@ def evaluate_schedules(
 
 def exact_base_case(model: Model) -> ClinicalOutcomes:
     """Whatever the setting `engine`."""
+    require_cohort(model, "A model with a surveillance schedule cannot have that: use subgroups or states.")
     return _possible(run_surveillance(model, Batch(), detail=False))
 
 

@@ -1,5 +1,6 @@
 """Simulated patients as a flow, so that the hand-over can value them as it does the exact engine's."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -20,14 +21,15 @@ from heconomics.sheets.grid import key_of
 _GROUPS = 100
 
 
-def in_groups(model: Model, patients: int, *, detail: bool = False) -> ClinicalOutcomes:
-    """Each subgroup's patients in equal groups, which are the members of the batch."""
-    groups = min(_GROUPS, patients)
-    flow_of = partial(_simulated_flow, -(-patients // groups))
+def in_groups(model: Model, patients: int | Sequence[int], *, detail: bool = False) -> ClinicalOutcomes:
+    """So many patients of each subgroup, rounded up to equal groups, which are the members of the batch."""
+    counts = np.broadcast_to(patients, len(model.structure.subgroups))
+    groups = min(_GROUPS, int(counts.max()))
+    flow_of = partial(_simulated_flow, (-(-counts // groups)).tolist())
     return run_surveillance(model, Batch(groups), detail=detail, flow_of=flow_of)
 
 
-def _simulated_flow(size: int, task: Task, chances: Chances, schedule: str) -> Flow:
+def _simulated_flow(sizes: list[int], task: Task, chances: Chances, schedule: str) -> Flow:
     model, programme, groups = task.model, chances.programme, task.batch.size
     columns = (len(chances.scopes), groups)
     by_state, by_end = (programme.steps + 1, len(programme.states), *columns), (programme.steps + 1, *columns)
@@ -47,7 +49,7 @@ def _simulated_flow(size: int, task: Task, chances: Chances, schedule: str) -> F
         false_positives=np.zeros(columns),
         alarmed=np.zeros(columns),
     )
-    for n, clinic in enumerate(clinics(chances, schedule)):
+    for n, (size, clinic) in enumerate(zip(sizes, clinics(chances, schedule), strict=True)):
         for first in range(0, groups * size, AT_ONCE):
             numbers = np.arange(first, min(first + AT_ONCE, groups * size))
             subgroup = key_of(model.structure.subgroups[n].name)

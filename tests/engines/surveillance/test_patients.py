@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+import heconomics as he
 from heconomics.engines.evaluate import evaluate
 from heconomics.engines.surveillance.simulated_flow import in_groups
 from heconomics.engines.surveillance.trials import simulate_trials
@@ -29,6 +30,15 @@ def test_simulated_costs_and_qalys_agree_with_the_exact_engine(seed):
     for name in exact.by_subgroup:
         values = groups[name][0]
         assert abs(values.mean() - exact[name][0, 0]) <= 4 * values.std(ddof=1) / 10 + 1e-9, name
+
+
+def test_the_base_case_of_simulated_patients_has_its_standard_error():
+    built = programme(schedules="schedule|step|months\nYearly|Scan|12, 24")
+    row = he.base_case(built.set(engine="microsimulation", patients=40_000)).table.iloc[0]
+    well = 0.98**12
+    assert row["cost_se"] == pytest.approx(100 * math.sqrt(well * (1 - well) / 40_000), rel=0.25)
+    assert abs(row["cost"] - 100 * (1 + well)) < 4 * row["cost_se"]
+    assert row["life_years"] == pytest.approx(10)
 
 
 def continuous(step):

@@ -1,0 +1,147 @@
+"""The commands that compare given schedules."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from heconomics.cli.options import (
+    format_option,
+    forms_of,
+    model_argument,
+    open_model,
+    output_folder,
+    output_option,
+    set_option,
+)
+from heconomics.sheets.grid import Cell
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from heconomics.analysis.tailor import Tailored
+    from heconomics.analysis.trial import Trial
+    from heconomics.model.model import Model
+    from heconomics.report.document import Picture, Table
+
+
+@click.command()
+@model_argument
+@click.argument("first")
+@click.argument("second")
+@output_option
+@set_option
+@click.option("--patients", type=int, default=10_000, show_default=True, metavar="N", help="In each arm.")
+@click.option(
+    "--outcome", "outcomes", multiple=True, metavar="NAME", help="A clinical outcome. May be repeated."
+)
+@click.option(
+    "--subgroup", "subgroups", multiple=True, metavar="NAME", help="Only this one. May be repeated."
+)
+@click.option("--alpha", type=float, default=0.05, show_default=True, help="The level, before it is divided.")
+@click.option("--comparisons", type=int, metavar="N", help="What it is divided by.  [default: the subgroups]")
+@click.option("--repeats", type=int, default=1, metavar="N", help="Simulate so many trials, for the power.")
+@click.option("--seed", metavar="N", help="The seed of the random numbers.")
+@format_option
+def trial(
+    source: str,
+    output: Path | None,
+    replacements: tuple[str, ...],
+    seed: str | None,
+    formats: str,
+    **design: Any,
+) -> None:
+    """Simulate a trial of two strategies or schedules, with z and t tests."""
+    from heconomics.analysis.trial import trial as simulate
+    from heconomics.cli.terminal import progress_bar
+    from heconomics.report.schedule_tables import trial_summary, trial_table
+
+    forms, model = forms_of(formats), open_model(source, replacements, seed=seed)
+    with progress_bar():
+        result = simulate(model, **design)
+    folder = output_folder(output, f"{model.book.name}-trial")
+    tables, shown = {"trial": result.table}, trial_table(result)
+
+    def pictures() -> "list[Picture]":
+        from heconomics.report.document import Picture, numbered
+        from heconomics.report.figures.comparisons import trial_arms
+
+        return [
+            Picture(numbered("trial", n), f"{outcome.label}, in each arm.", trial_arms(result, name))
+            for n, (name, outcome) in enumerate(result.outcomes.items())
+        ]
+
+    _deliver(model, result, shown, trial_summary(result), pictures, tables, folder, forms)
+
+
+@click.command()
+@model_argument
+@output_option
+@set_option
+@click.option("--by", metavar="NAME=LIST", help="A parameter and its values, as in start_age=55,70,80.")
+@click.option("--wtp", metavar="AMOUNT", help="The willingness to pay.")
+@format_option
+def tailor(
+    source: str,
+    output: Path | None,
+    replacements: tuple[str, ...],
+    by: str | None,
+    wtp: str | None,
+    formats: str,
+) -> None:
+    """Pick each subgroup's best schedule from the sheet Schedule family."""
+    from heconomics.analysis.tailor import tailor as choose
+    from heconomics.cli.terminal import progress_bar
+    from heconomics.model.literals import read_number
+    from heconomics.report.schedule_tables import tailored_summary, tailored_table
+
+    forms, model = forms_of(formats), open_model(source, replacements, wtp=wtp)
+    name, _, listed = (by or "").partition("=")
+    values = [read_number(Cell(text, "--by")) for text in listed.split(",") if text.strip()]
+    with progress_bar():
+        result = choose(model, name.strip(), values)
+    tables = {"tailored": result.table, "candidates": result.candidates}
+    folder = output_folder(output, f"{model.book.name}-tailored")
+
+    def pictures() -> "list[Picture]":
+        from heconomics.report.document import Picture
+        from heconomics.report.figures.comparisons import tailored_gains
+
+        return [Picture("tailored", "What the best schedule gains.", tailored_gains(result))]
+
+    _deliver(model, result, tailored_table(result), tailored_summary(result), pictures, tables, folder, forms)
+
+
+def _deliver(
+    model: "Model",
+    result: "Trial | Tailored",
+    shown: "Table",
+    summary: str,
+    pictures: "Callable[[], list[Picture]]",
+    tables: "dict[str, pd.DataFrame]",
+    folder: Path,
+    forms: list[str],
+) -> None:
+    """The first of `tables` is in results.json as well."""
+    from heconomics.cli.terminal import show_table, show_text, show_warnings
+    from heconomics.report.data_files import records
+    from heconomics.report.document import Paragraph
+    from heconomics.report.short_report import save_short_report
+
+    warnings = [*model.warnings, *result.warnings]
+    save_short_report(
+        folder,
+        forms,
+        title=model.settings.title,
+        terms=result.terms,
+        results={next(iter(tables)): records(result.table)},
+        tables=tables,
+        sections=lambda: {shown.name: [Paragraph(summary, is_lead=True), shown, *pictures()]},
+        warnings=warnings,
+    )
+    show_text(shown.caption, "bold")
+    show_table(shown, result.terms)
+    show_text(summary, "bold")
+    show_text(f"\nResults: {folder}")
+    show_warnings(warnings)

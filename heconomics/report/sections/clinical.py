@@ -1,0 +1,71 @@
+"""The clinical outcomes of the schedules."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from heconomics.analysis.clinical import ClinicalResults
+from heconomics.analysis.terms import Terms
+from heconomics.report import wording
+from heconomics.report.document import Block, Columns, Kind, Paragraph, Picture, numbered, table_of
+from heconomics.report.figure_words import tornado_words
+from heconomics.report.figures.sweeps import one_way_lines
+from heconomics.report.figures.tornado import tornado_diagram
+from heconomics.report.ranking_tables import STRATEGY
+
+
+def clinical_section(results: ClinicalResults | None, terms: Terms) -> Iterator[Block]:
+    if results is None:
+        return
+    whole, usual = results.table[results.table["subgroup"].isna()], terms.strategies[terms.comparator]
+    yield Paragraph(
+        "Latency runs from the onset of disease to its diagnosis; where it is missed, to the end of "
+        "surveillance. A false positive is a work-up that ends in a diagnosis in somebody without disease."
+    )
+    for name, caption, table, columns in _tables(results, whole):
+        yield table_of(name, caption, table, STRATEGY | columns)
+    prices: Columns = {
+        "cost_per_extra_diagnosis": ("For each extra diagnosis", "money"),
+        "cost_per_month_of_latency_avoided": ("For each month of latency avoided", "money"),
+    }
+    if whole[list(prices)].notna().any(axis=None):
+        caption = f"The extra cost of all care, against {usual}, for what is gained. Blank where nothing is."
+        yield table_of("Cost of finding", caption, whole[whole["strategy"] != usual], STRATEGY | prices)
+    if len(whole) < len(results.table):
+        by: Columns = {"subgroup": ("Subgroup", "text")}
+        caption = "The clinical outcomes in each subgroup."
+        every = by | STRATEGY | _columns(results, list(results.outcomes)) | prices
+        yield table_of("Clinical by subgroup", caption, results.table[len(whole) :], every, is_data=True)
+    for n, bars in enumerate(results.tornados):
+        own, label = replace(bars, leading=usual), results.outcomes[bars.measure].label
+        own = replace(own, table=own.table[own.table["width"] > 1e-9 * own.table["width"].max()])
+        if len(own.bars()):
+            caption = f"{label}, under {usual}: the parameters that matter most, each moved across its range."
+            yield Picture(numbered("clinical_tornado", n), caption, tornado_diagram(own), tornado_words(own))
+    for n, lines in enumerate(results.multi_way):
+        labels = wording.listed([f'"{each.parameter.label}"' for each in lines.spans])
+        caption = f"{results.outcomes[lines.measure].label}, moving {labels} together."
+        yield Picture(numbered("clinical_multi_way", n), caption, one_way_lines(lines))
+
+
+def _tables(
+    results: ClinicalResults, whole: pd.DataFrame
+) -> Iterator[tuple[str, str, pd.DataFrame, Columns]]:
+    """Each narrow enough for a page."""
+    groups = {
+        "Disease found": (
+            "What is found, and how soon.",
+            ("recurrences", "diagnosed ", "share_found_", "share_m", "lat"),
+        ),
+        "After diagnosis": ("What becomes of the diagnosed.", ("diagnosed_to_", "survival_")),
+        "Tests done": ("Tests, in work-ups too, and false positives.", ("tests_", "false_")),
+    }
+    for name, (caption, beginnings) in groups.items():
+        names = [key for key in results.outcomes if f"{key} ".startswith(beginnings)]
+        yield name, caption, whole, _columns(results, names)
+
+
+def _columns(results: ClinicalResults, names: list[str]) -> Columns:
+    kinds: dict[bool, Kind] = {True: "percent", False: "number"}
+    return {name: (results.outcomes[name].label, kinds[results.outcomes[name].is_share]) for name in names}
