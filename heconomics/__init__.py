@@ -31,8 +31,10 @@ if TYPE_CHECKING:
         psa,
         run,
         scenarios,
+        tailor,
         threshold,
         tornado,
+        trial,
         two_way,
         validate,
     )
@@ -62,8 +64,10 @@ __all__ = [
     "psa",
     "run",
     "scenarios",
+    "tailor",
     "threshold",
     "tornado",
+    "trial",
     "two_way",
     "validate",
 ]

@@ -12,7 +12,12 @@ from heconomics.cli import main
 PROJECT = Path(__file__).parent.parent
 CASES = PROJECT / "tests" / "cases"
 SETTINGS = {"cycle length": "1 year", "horizon": "2 years", "discount costs": 0, "discount effects": 0}
-SHEETS = {"hidden": "Hidden states", "history": "Natural history", "work_up": "Work-up"}
+SHEETS = {
+    "hidden": "Hidden states",
+    "history": "Natural history",
+    "work_up": "Work-up",
+    "family": "Schedule family",
+}
 
 
 def frame(text):

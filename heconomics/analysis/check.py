@@ -1,12 +1,14 @@
 """Finding the problems that show only when a model is run."""
 
 from heconomics.analysis.budget import budget_impact, plan_of
+from heconomics.analysis.clinical import followed_outcomes
 from heconomics.analysis.effort import quick_patients, with_patients
 from heconomics.analysis.predictions import settings_of
 from heconomics.analysis.scenarios import scenarios
 from heconomics.engines.evaluate import evaluate
 from heconomics.model.model import Model
 from heconomics.model.sampling import draw_parameters
+from heconomics.model.schedule_family import has_family, read_family
 from heconomics.model.schedule_search import has_search, read_search
 from heconomics.model.targets import has_targets, read_targets
 from heconomics.model.training_sheet import read_intervals
@@ -20,9 +22,10 @@ def draws_to_check(model: Model) -> int:
     structure = model.structure
     if model.settings.is_simulated:
         return min(model.settings.draws, 100)
-    each = (
-        len(structure.states) * model.settings.cycles * len(structure.strategies) * len(structure.subgroups)
-    )
+    each = len(structure.states) * model.settings.cycles
+    if programme := structure.programme:
+        each += len(programme.states) * programme.steps * (1 + len(programme.work_up))
+    each *= len(structure.strategies) * len(structure.subgroups)
     return min(model.settings.draws, 10_000, max(2, _QUICK // max(each, 1)))
 
 
@@ -41,6 +44,11 @@ def check(model: Model) -> tuple[str, ...]:
     with problems.collecting():
         settings_of(model, read_targets(model) if has_targets(model) else ())
         read_intervals(model)
+    with problems.collecting():
+        followed_outcomes(model)
+    if has_family(model):
+        with problems.collecting():
+            read_family(model)
     if has_search(model):
         with problems.collecting():
             read_search(model)

@@ -7,6 +7,7 @@ from typing import TypeVar
 from heconomics.analysis.acceptability import Acceptability, acceptability
 from heconomics.analysis.base_case import BaseCase, base_case
 from heconomics.analysis.budget import Budget, budget_impact
+from heconomics.analysis.clinical import ClinicalResults, clinical_results, followed_outcomes
 from heconomics.analysis.information import Information, information
 from heconomics.analysis.one_way import OneWay, one_way
 from heconomics.analysis.patients import Patients, patients, require_patients
@@ -56,6 +57,7 @@ class Analyses:
     information: Information | None = None
     verification: Verification | None = None
     patients: Patients | None = None
+    clinical: ClinicalResults | None = None
 
 
 def run(model: Model, only: Collection[str] | None = None, *, patient_output: bool = False) -> Analyses:
@@ -65,6 +67,7 @@ def run(model: Model, only: Collection[str] | None = None, *, patient_output: bo
             raise ModelError(f'unknown analysis "{name}". {suggest(name, ANALYSES)}')
     if patient_output:
         require_patients(model)
+    followed_outcomes(model)  # A misspelt one is refused now, and not after the long analyses.
     settings, wanted, warnings = model.settings, set(only or ANALYSES), list(model.warnings)
 
     def step(name: str, stage: str, analyse: Callable[[], Result], *, possible: bool = True) -> Result | None:
@@ -128,6 +131,7 @@ def run(model: Model, only: Collection[str] | None = None, *, patient_output: bo
         information=research,
         verification=checks,
         patients=each,
+        clinical=clinical_results(base, bars, sets) if model.structure.programme else None,
     )
 
 

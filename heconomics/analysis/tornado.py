@@ -38,6 +38,10 @@ def tornado(model: Model, spans: Sequence[Span] | None = None, *, outcome: str |
     spans = tuple(all_spans(model) if spans is None else spans)
     points = BAR_POINTS if is_noisy(model) else POINTS
     swept = sweep(model, [moving(model, {moved.parameter.key: moved.grid(points)}) for moved in spans])
+    return tornado_of(swept, spans, outcome)
+
+
+def tornado_of(swept: Sweep, spans: tuple[Span, ...], outcome: str | None) -> Tornado:
     terms, measure = swept.terms, measure_named(outcome, swept.terms)
     strategies = terms.alternatives if is_comparison(measure) else range(len(terms.strategies))
     table = pd.concat([_bars(swept, spans, measure, strategy) for strategy in strategies], ignore_index=True)

@@ -20,6 +20,8 @@ from heconomics.api.results import BaseCase as BaseCase
 from heconomics.api.results import Result as Result
 from heconomics.api.results import Run as Run
 from heconomics.api.schedules import optimise as optimise
+from heconomics.api.surveillance import tailor as tailor
+from heconomics.api.surveillance import trial as trial
 from heconomics.api.targets import Calibration as Calibration
 from heconomics.api.targets import calibrate as calibrate
 from heconomics.api.targets import validate as validate

@@ -12,6 +12,7 @@ import pandas as pd
 
 from heconomics.analysis import base_case, psa, run
 from heconomics.analysis.acceptability import acceptability
+from heconomics.analysis.clinical import clinical_table
 from heconomics.api.questions import Names, group_question, study_question, valued
 from heconomics.report.conclusion import conclusion
 from heconomics.report.value_sentences import study_sentence
@@ -75,6 +76,10 @@ class BaseCase(Result):
 
     def by_subgroup(self) -> pd.DataFrame:
         return self._base.by_subgroup()
+
+    def clinical(self) -> pd.DataFrame:
+        """The clinical outcomes of a model with surveillance; `subgroup` is blank for everybody."""
+        return clinical_table(self._base)
 
     def trace(self, strategy: str | None = None) -> Result:
         """The share in each state over time. With no strategy, the table has all, and the first is drawn."""

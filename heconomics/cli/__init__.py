@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from heconomics.cli import analyse, fit, life_table, models, optimise, run, targets, train
+from heconomics.cli import analyse, fit, life_table, models, optimise, run, schedules, targets, train
 from heconomics.sheets.problems import ModelError
 
 
@@ -51,5 +51,7 @@ for command in (
     targets.calibrate,
     train.train,
     optimise.optimise,
+    schedules.tailor,
+    schedules.trial,
 ):
     main.add_command(command)

@@ -11,12 +11,16 @@ from heconomics.engines.microsimulation.run import run_microsimulation
 from heconomics.engines.outcomes import Fault, Outcomes
 from heconomics.engines.population import require_cohort
 from heconomics.engines.surveillance.run import run_surveillance
+from heconomics.engines.surveillance.simulated import run_patients
 from heconomics.model.batch import Batch
 from heconomics.model.model import Model
 from heconomics.sheets.problems import ModelError
 
 _ENGINES: dict[str, Callable[..., Outcomes]] = {"cohort": run_cohort, "microsimulation": run_microsimulation}
-_WITH_SURVEILLANCE: dict[str, Callable[..., Outcomes]] = {"cohort": run_surveillance}
+_WITH_SURVEILLANCE: dict[str, Callable[..., Outcomes]] = {
+    "cohort": run_surveillance,
+    "microsimulation": run_patients,
+}
 
 
 def evaluate(

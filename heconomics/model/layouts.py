@@ -3,7 +3,7 @@
 from heconomics.model.budget import BUDGET
 from heconomics.model.curves.layouts import CURVES, PARTITIONS
 from heconomics.model.distributions import CHOICES
-from heconomics.model.programme_layouts import PROGRAMME_LAYOUTS
+from heconomics.model.programme_layouts import PROGRAMME_LAYOUTS, SCHEDULE_FAMILY
 from heconomics.model.report_text import REPORT_TEXT
 from heconomics.model.research import RESEARCH
 from heconomics.model.settings import SETTINGS
@@ -62,6 +62,7 @@ LAYOUTS = {
         CURVES,
         PARTITIONS,
         *PROGRAMME_LAYOUTS,
+        SCHEDULE_FAMILY,
         Layout(
             "Population",
             ("subgroup", "share"),

@@ -50,6 +50,7 @@ class Settings:
     # None leaves it to the size of the model.
     patients_per_draw: int | None = None
     patients_per_point: int | None = None
+    clinical_tornado: tuple[str, ...] = ()
     # A tenth of this in a microsimulation.
     draws: int = 10_000
     seed: int = 1
@@ -170,6 +171,7 @@ SETTINGS = {
     "patients": Setting(_patients, "Patients in a microsimulation's base case; 10000 by default."),
     "patients per draw": Setting(_patients, "In a microsimulation's PSA; by default as many as are quick."),
     "patients per point": Setting(_patients, "In its tornado, maps and thresholds; by default likewise."),
+    "clinical tornado": Setting(_listed, "Clinical outcomes that get a tornado of their own, as in latency."),
     "draws": Setting(lambda cell: read_whole_number(cell, 1, limits.DRAWS), "Draws in the PSA."),
     "seed": Setting(lambda cell: read_whole_number(cell, 0, 2**53), "The same seed gives the same draws."),
     "annual population": Setting(_annual_population, "Patients who face the decision each year."),

@@ -5,6 +5,7 @@ from heconomics.report.document import Bullets, Document, Section
 from heconomics.report.sections.author import BACKGROUND, DISCUSSION, author_text
 from heconomics.report.sections.budget import budget_section
 from heconomics.report.sections.cheers import cheers_section
+from heconomics.report.sections.clinical import clinical_section
 from heconomics.report.sections.description import structure_section
 from heconomics.report.sections.entered import entered_section
 from heconomics.report.sections.information import information_section
@@ -29,6 +30,7 @@ def describe(analyses: Analyses, command: str = "") -> Document:
         "Model structure": structure_section(model),
         "Inputs": inputs_section(model),
         "Base case": base_case_section(analyses),
+        "Clinical outcomes": clinical_section(analyses.clinical, analyses.base.terms),
         "Sensitivity analysis": sensitivity_section(analyses),
         "Scenarios": scenarios_section(analyses),
         "Probabilistic analysis": psa_section(analyses.psa, analyses.acceptability),

@@ -49,6 +49,7 @@ def results_of(analyses: Analyses) -> dict[str, Any]:
     lists = {"tornado": analyses.tornado, "thresholds": analyses.thresholds, "scenarios": analyses.scenarios}
     results |= {key: records(result.table) for key, result in lists.items() if result}
     results |= {"validation": records(analyses.validation.table)} if analyses.validation else {}
+    results |= {"clinical": records(analyses.clinical.table)} if analyses.clinical else {}
     if analyses.verification:
         results["verification"] = records(analyses.verification.table)
     if analyses.psa and analyses.acceptability:
@@ -85,6 +86,10 @@ def tables_of(analyses: Analyses) -> dict[str, pd.DataFrame]:
     tables |= {numbered("multi_way", n): result.table for n, result in enumerate(analyses.multi_way)}
     if analyses.validation:
         tables |= {"validation": analyses.validation.table, "agreement": analyses.validation.lines}
+    if clinical := analyses.clinical:
+        tables["clinical"] = clinical.table
+        tables |= {numbered("clinical_tornado", n): own.table for n, own in enumerate(clinical.tornados)}
+        tables |= {numbered("clinical_multi_way", n): own.table for n, own in enumerate(clinical.multi_way)}
     if analyses.verification:
         tables["verification"] = analyses.verification.table
     if analyses.psa and analyses.acceptability:
