@@ -68,8 +68,8 @@ def calibrate(model: Model, names: Sequence[str] = (), *, starts: int = STARTS) 
         )
     result = _concluded(model, free, found, len(targets))
     noise = (
-        f"The model needs its {model.settings.patients:,} simulated patients, whose noise is in the estimates "
-        "and not in their standard errors. Use many more patients than the targets' studies had."
+        f"The model needs its {model.settings.patients:,} simulated patients. Their noise is in the "
+        "estimates, and not in the standard errors: use many more than the observed studies had."
     )
     return replace(result, warnings=(*result.warnings, noise)) if exact.settings.is_simulated else result
 

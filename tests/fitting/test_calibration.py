@@ -151,3 +151,11 @@ def test_the_example_in_the_docs_finds_the_rate_behind_its_survival():
     names = {}
     exec(re.search(r"```python\n(.*?)```", read_page("targets"), re.S)[1], names)
     assert names["fit"].table["estimate"][0] == pytest.approx(-np.log(0.61) / 5)
+
+
+def test_a_model_that_needs_its_patients_is_calibrated_on_them_with_a_warning():
+    settings = {"engine": "microsimulation", "patients": 5000}
+    fit = he.calibrate(decay('p*entries("A")', "p|0.5|0|1", settings=settings), "p", starts=1)
+    assert fit.table["estimate"][0] == pytest.approx(0.2, abs=0.015)
+    assert fit.table["standard_error"][0] == pytest.approx(0.01 / 1.6, rel=0.3)
+    assert "simulated patients" in fit.warnings[-1]

@@ -96,9 +96,25 @@ def latency_against_false_positives(lines: pd.DataFrame, usual: pd.DataFrame, us
         entries.append(
             (Line2D([], [], marker="o", ls="", color=INK, mfc="none", ms=7), f"Open: {usual_name}")
         )
-        label_axis(ax.xaxis, "False positives per patient")
-        label_axis(ax.yaxis, "Mean latency, months")
-        grid(ax)
+        _label_trade_off(ax)
         legend(ax, entries)
 
     return Chart(draw, (4.4, 3.2))
+
+
+def latency_by_strategy(table: pd.DataFrame) -> Chart:
+    """The index of the table is each strategy's place in the model, which gives its colour."""
+
+    def draw(ax: Axes) -> None:
+        points = zip(table.index, table["false_positives"], table["latency"], strict=True)
+        dots = [ax.plot(x, y, marker(n), color=colour(n), ms=7)[0] for n, x, y in points]
+        _label_trade_off(ax)
+        legend(ax, list(zip(dots, table["strategy"], strict=True)))
+
+    return Chart(draw, (4.2, 2.8))
+
+
+def _label_trade_off(ax: Axes) -> None:
+    label_axis(ax.xaxis, "False positives per patient")
+    label_axis(ax.yaxis, "Mean latency, months")
+    grid(ax)
