@@ -13,6 +13,7 @@ from heconomics.report.sections.inputs import inputs_section
 from heconomics.report.sections.methods import methods_section
 from heconomics.report.sections.record import record_section
 from heconomics.report.sections.results import base_case_section
+from heconomics.report.sections.schedules import schedules_section
 from heconomics.report.sections.sensitivity import scenarios_section, sensitivity_section
 from heconomics.report.sections.simulation import noise_section, patients_section
 from heconomics.report.sections.summary import subtitle, summary_section
@@ -31,6 +32,7 @@ def describe(analyses: Analyses, command: str = "") -> Document:
         "Inputs": inputs_section(model),
         "Base case": base_case_section(analyses),
         "Clinical outcomes": clinical_section(analyses.clinical, analyses.base.terms),
+        "Schedules and survival": schedules_section(analyses.base),
         "Sensitivity analysis": sensitivity_section(analyses),
         "Scenarios": scenarios_section(analyses),
         "Probabilistic analysis": psa_section(analyses.psa, analyses.acceptability),
