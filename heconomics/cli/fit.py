@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from heconomics.cli import fit_visits
 from heconomics.cli.fit_options import (
     FILE,
     Outputs,
@@ -17,7 +18,7 @@ from heconomics.cli.options import output_folder
 from heconomics.sheets.grid import Cell
 
 
-@click.group()
+@click.group(commands=[fit_visits.history, fit_visits.symptoms, fit_visits.salvage, fit_visits.synthetic])
 def fit() -> None:
     """Estimate parameters from patients' data, or from a published curve."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from heconomics.model.arrays import Array
 
 # The most that the log-likelihood may still stand to gain, by the quadratic through the estimate.
 CONVERGED = 1e-4
-_STEP = 1e-5
+_STEP, _ROUNDS = 1e-5, 4
 _IMPOSSIBLE = 1e15
 
 
@@ -30,8 +31,10 @@ class Maximum:
         return self.left_to_gain < CONVERGED and not self.unidentified
 
 
-def maximise(by_patient: Callable[[Array], Array], start: Array, *, rounds: int = 4) -> Maximum:
+def maximise(by_patient: Callable[[Array], Array], start: Array, *, tolerance: float = 1e-5) -> Maximum:
     """`by_patient` gives each patient's log-likelihood, for parameters on scales where 1 is a large change.
+
+    `tolerance` is about the distance from the maximum at which the search stops, in standard errors.
 
     Each round of BFGS starts from the outer product of the patients' scores (Berndt, Hall, Hall and Hausman
     1974), so that it need not learn the curvature from nothing.
@@ -44,6 +47,11 @@ def maximise(by_patient: Callable[[Array], Array], start: Array, *, rounds: int 
 
     def scores(point: Array) -> Array:
         """[parameter, patient]"""
+        return scores_at(tuple(point))
+
+    @lru_cache(maxsize=1)
+    def scores_at(values: tuple[float, ...]) -> Array:
+        point = np.array(values)
         steps = _STEP * np.eye(len(point))
         slopes = np.array([by_patient(point + step) - by_patient(point - step) for step in steps])
         return np.where(np.isfinite(slopes), slopes / (2 * _STEP), 0)
@@ -60,18 +68,19 @@ def maximise(by_patient: Callable[[Array], Array], start: Array, *, rounds: int 
 
         most = 15 + 2 * len(origin)
         found = minimize(
-            height, 0 * origin, jac=slope, method="BFGS", options={"gtol": 1e-5, "maxiter": most}
+            height, 0 * origin, jac=slope, method="BFGS", options={"gtol": tolerance, "maxiter": most}
         )
         return origin + axes @ found.x, found.nit
 
     at, iterations = np.asarray(start, dtype=float), 0
     with np.errstate(all="ignore"):
         slopes = scores(at)
-        for _ in range(rounds):
+        for _ in range(_ROUNDS):
             at, steps = climb(at, slopes)
             slopes, iterations = scores(at), iterations + steps
             gradient = slopes.sum(axis=1)
-            if gradient @ np.linalg.pinv(slopes @ slopes.T + 1e-6 * np.eye(len(at))) @ gradient < 1e-8:
+            spread = slopes @ slopes.T + 1e-6 * np.eye(len(at))
+            if gradient @ np.linalg.pinv(spread) @ gradient < (10 * tolerance) ** 2:
                 break
         # About 1, where the first guess at a step for the differences suits these scales.
         inverse = inverted(hessian(lambda point: loss(at + point - 1), np.ones(len(at))))

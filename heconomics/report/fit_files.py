@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from heconomics.analysis.terms import Terms
+from heconomics.model.model import Model
 from heconomics.report.data_files import RESULTS_FORMAT, data_files, records
 from heconomics.report.document import Block, Bullets, Document, Picture, Section
 from heconomics.report.output import document_files
@@ -45,3 +46,12 @@ def save_fit(report: FitReport, warnings: Sequence[str], folder: Path, formats: 
         sections = tuple(Section(heading, tuple(blocks)) for heading, blocks in contents.items() if blocks)
         files |= document_files(Document(report.title, NO_TERMS, sections), formats)
     save_results(folder, files)
+
+
+def save_synthetic(visits: pd.DataFrame, model: Model, folder: Path) -> Path:
+    """The visits, with the values that made them. Returns the path of the visits."""
+    values = {parameter.name: parameter.value for parameter in model.parameters.values()}
+    results = {"format": RESULTS_FORMAT, "version": version("heconomics"), "title": model.settings.title}
+    results |= {"synthetic": True, "seed": model.settings.seed, "parameters": values}
+    save_results(folder, data_files(results, {"synthetic_visits": visits}))
+    return folder / "tables" / "synthetic_visits.csv"

@@ -1,0 +1,176 @@
+"""The `fit` commands that concern a hidden natural history."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from heconomics.cli.fit_options import (
+    FILE,
+    Outputs,
+    copy_options,
+    data_options,
+    names_of,
+    open_data,
+    report_options,
+)
+from heconomics.cli.options import model_argument, open_model, output_folder, output_option, set_option
+from heconomics.sheets.grid import Cell, key_of
+from heconomics.sheets.problems import ModelError, suggest
+
+if TYPE_CHECKING:
+    from heconomics.fitting.estimated import Estimated
+    from heconomics.model.model import Model
+
+visits_argument = click.argument("path", metavar="VISITS", type=FILE)
+model_option = click.option(
+    "--model", "source", required=True, metavar="MODEL", help="With the hidden states."
+)
+
+
+def _outputs(name: str, options: dict[str, Any], *, has_model: bool = True) -> Outputs:
+    folder = output_folder(options["output"], name)
+    return Outputs(folder, options["formats"], options["copy"], has_model=has_model, force=options["force"])
+
+
+def _write(result: "Estimated", model: "Model | None", outputs: Outputs) -> None:
+    from heconomics.report.visit_fits import estimated_report
+
+    book, warnings = None, result.warnings
+    if model and result.failures:
+        warnings.append("No copy of the model is written from a fit that failed.")
+    elif model:
+        book, more = result.written_into(model.book)
+        warnings += more
+    outputs.write(estimated_report(result), warnings, book)
+
+
+@click.command()
+@visits_argument
+@model_option
+@click.option(
+    "--fit",
+    "names",
+    default="",
+    metavar="LIST",
+    help="The parameters.  [default: those of the rates that have a distribution]",
+)
+@click.option("--strategy", metavar="NAME", help="Whose variables apply, if the rates use any.")
+@data_options
+@copy_options
+@report_options
+def history(path: Path, source: str, names: str, strategy: str | None, **options: Any) -> None:
+    """Fit a hidden natural history to patients' visits."""
+    from heconomics.cli.terminal import progress_bar
+    from heconomics.fitting.visit_fits import fit_history
+    from heconomics.fitting.visits import read_visits
+
+    model = open_model(source)
+    outputs = _outputs(f"{model.book.name}-history", options)
+    visits = read_visits(open_data(path, options["sheet"], options["where"]), model, options["unit"])
+    with progress_bar():
+        result = fit_history(visits, model, names_of(names), strategy)
+    _write(result, model, outputs)
+
+
+@click.command()
+@visits_argument
+@model_option
+@click.option("--parameter", metavar="NAME", help="The rate.  [default: the one on Hidden states]")
+@data_options
+@copy_options
+@report_options
+def symptoms(path: Path, source: str, parameter: str | None, **options: Any) -> None:
+    """Fit the rate at which hidden disease gives symptoms."""
+    from heconomics.fitting.visit_fits import fit_symptoms
+    from heconomics.fitting.visits import read_visits
+
+    model = open_model(source)
+    outputs = _outputs(f"{model.book.name}-symptoms", options)
+    visits = read_visits(open_data(path, options["sheet"], options["where"]), model, options["unit"])
+    _write(fit_symptoms(visits, model, parameter), model, outputs)
+
+
+@click.command()
+@click.argument("path", metavar="DATA", type=FILE)
+@click.option("--model", "source", metavar="MODEL", help="Needed to read visits, and to write a copy.")
+@click.option("--parameter", metavar="NAME", help="The model's yearly rate of death after salvage.")
+@data_options
+@copy_options
+@report_options
+def salvage(path: Path, source: str | None, parameter: str | None, **options: Any) -> None:
+    """Fit exponential survival after salvage.
+
+    DATA is a table of visits, or has a row for each patient, with the time since salvage and the event.
+    """
+    from heconomics.fitting.patient_times import read_patient_times
+    from heconomics.fitting.visit_fits import after_salvage, fit_salvage
+    from heconomics.fitting.visits import OBSERVED, read_visits
+
+    if bool(source) != bool(parameter):
+        raise click.UsageError("--model and --parameter go together.")
+    model = open_model(source) if source else None
+    name = model.parameter(parameter, "--parameter").name if model and parameter else "rate"
+    outputs = _outputs(f"{model.book.name if model else path.stem}-salvage", options, has_model=bool(model))
+    data = open_data(path, options["sheet"], options["where"])
+    if data.find(*OBSERVED) is None:
+        patients = read_patient_times(data, unit=options["unit"], arm="none")
+        times = patients.time * patients.years_a_unit, patients.event, data.name
+    elif model:
+        times = after_salvage(read_visits(data, model, options["unit"]))
+    else:
+        raise click.UsageError("A table of visits is read against a model: add --model and --parameter.")
+    _write(fit_salvage(*times, name), model, outputs)
+
+
+@click.command()
+@model_argument
+@click.option("--patients", type=click.IntRange(1, 50_000), default=1000, show_default=True, metavar="N")
+@click.option("--seed", metavar="N", help="The seed of the random numbers.")
+@click.option(
+    "--strategy", metavar="NAME", help="Whose schedule they follow.  [default: the first with tests]"
+)
+@click.option(
+    "--salvage",
+    "salvaged",
+    multiple=True,
+    metavar="STATE=RATE",
+    help="A diagnosis in this hidden state leads to salvage, and then death at this yearly rate (a number "
+    "or a parameter). May be repeated.",
+)
+@set_option
+@output_option
+def synthetic(
+    source: str,
+    patients: int,
+    seed: str | None,
+    strategy: str | None,
+    salvaged: tuple[str, ...],
+    replacements: tuple[str, ...],
+    output: Path | None,
+) -> None:
+    """Make up a table of visits from a model, to try the fits on."""
+    from heconomics.fitting.synthetic_visits import synthetic_visits
+    from heconomics.report.fit_files import save_synthetic
+
+    model = open_model(source, replacements, seed=seed)
+    rates = dict(_salvage_rate(text, model) for text in salvaged)
+    table = synthetic_visits(model, patients, model.settings.seed, strategy, rates)
+    path = save_synthetic(table, model, output_folder(output, f"{model.book.name}-synthetic"))
+    click.echo(f"Wrote {len(table):,} rows for {patients:,} synthetic patients: {path}")
+
+
+def _salvage_rate(text: str, model: "Model") -> tuple[str, float]:
+    from heconomics.fitting.visits import programme_to_fit
+    from heconomics.model.literals import to_number
+
+    state, _, written = text.rpartition("=")
+    known = {key: each.name for key, each in programme_to_fit(model).states.items() if each.disease}
+    if key_of(state) not in known:
+        remedy = suggest(state, known.values())
+        raise ModelError(f"--salvage {text}: write a hidden state with disease, = and a rate. {remedy}")
+    rate = to_number(Cell(written, "--salvage"))
+    rate = model.parameter(written, "--salvage").value if rate is None else rate
+    if rate is None or rate <= 0:
+        raise ModelError(f"--salvage {text}: the rate must be one number, above 0.")
+    return key_of(state), rate
