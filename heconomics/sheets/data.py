@@ -21,7 +21,17 @@ from heconomics.sheets import file_limits
 from heconomics.sheets.columns import TEXT, Column, Texts, header_key
 from heconomics.sheets.data_headers import Row, find_headers, has_row_names
 from heconomics.sheets.decoding import decode, delimiter_of, rows_of
-from heconomics.sheets.grid import INVISIBLE, Cell, Content, Sheet, addresses, column_letters, key_of, text_of
+from heconomics.sheets.grid import (
+    CONTROLS,
+    INVISIBLE,
+    Cell,
+    Content,
+    Sheet,
+    addresses,
+    column_letters,
+    key_of,
+    text_of,
+)
 from heconomics.sheets.numerals import Convention, is_numeral
 from heconomics.sheets.problems import ModelError, suggest
 from heconomics.sheets.read import WORKBOOK_SUFFIXES, book_of_frames, read_values
@@ -92,6 +102,8 @@ def read_data(path: Path, sheet: str | None = None) -> Data:
         text = unicodedata.normalize("NFC", text)
         for code, plain in (INVISIBLE | _SPACES).items():
             text = text.replace(chr(code), plain or "")
+    if any(chr(code) in text for code in CONTROLS):
+        text = text.translate(CONTROLS)
     delimiter = delimiter_of(text, "\t;,| ")
     return _data(path.name, rows_of(text, delimiter, path), delimiter)
 

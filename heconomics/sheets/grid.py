@@ -11,6 +11,8 @@ from heconomics.sheets.problems import ModelError
 Content = str | float | datetime.date | datetime.time | datetime.timedelta | None
 # Pasted text brings these along: spaces of no width, marks of direction, soft hyphens.
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+# Codes that would steer a terminal, and that no Word file can hold. Tabs and line breaks are not among them.
+CONTROLS = dict.fromkeys((*range(9), 11, 12, *range(14, 32), *range(127, 160), 0xFFFE, 0xFFFF), " ")
 ERROR_VALUES = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!")
 
 
@@ -65,7 +67,9 @@ def text_of(content: Content) -> str:
     if isinstance(content, float):
         return str(int(content)) if content.is_integer() and abs(content) < 1e15 else repr(content)
     text = "" if content is None else str(content)
-    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(INVISIBLE))).strip()
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    return unicodedata.normalize("NFC", text.translate(INVISIBLE).translate(CONTROLS)).strip()
 
 
 def column_letters(column: int) -> str:

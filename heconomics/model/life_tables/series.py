@@ -84,7 +84,8 @@ def find_series(sheet: Sheet) -> list[Series]:
     first = {column: [sheet.cell(row, column).text for row in list(bands)[:30]] for column in columns}
     numeric = [column for column in columns if 2 * sum(map(is_numeral, first[column])) > len(first[column])]
     years = next((c for c in columns if all(map(period_of, first[c])) and _is_year(stacks[c])), 0)
-    sexes = next((c for c in columns if all(map(sex_in, first[c]))), 0)
+    headed = [c for c in columns if any(cell.key in ("sex", "gender") for cell in stacks[c])]
+    sexes = next(iter(headed or [c for c in columns if all(map(sex_in, first[c]))]), 0)
     measures = next((c for c in columns if c not in numeric and any(map(_measure_in, first[c]))), 0)
 
     titles = [
@@ -97,7 +98,9 @@ def find_series(sheet: Sheet) -> list[Series]:
         "|".join(rf"\b({words})\b" for words in _SEXES.values()), "", sheet.name, flags=re.IGNORECASE
     )
     group = "" if sheet_year else group.strip(" -_,")
-    heads = {column: _head(column, stacks[column], above) for column in numeric if column != years}
+    heads = {
+        column: _head(column, stacks[column], above) for column in numeric if column not in (years, sexes)
+    }
 
     series: dict[tuple[Label, int], Series] = {}
     strays: list[Cell] = []
