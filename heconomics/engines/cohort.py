@@ -85,7 +85,8 @@ def run_cohort(
     # A partition's formulas vary with both the cycle and the batch, so fewer members fit the cache.
     width = min(widest, 1024 if structure.partitions else 4096, max(8, _CHUNK // size))
     # Set by the model alone, so that sums are taken in the same order however the batch is cut.
-    cycles_a_block = max(1, _BLOCK // (size * width))
+    # Each state costs some calls in every block, so a model with many states takes larger blocks.
+    cycles_a_block = max(1, _BLOCK * min(4, max(1, len(structure.states) // 50)) // (size * width))
     tasks = [
         Task(model, cohorts, batch.part(start, stop), start, cycles_a_block, detail)
         for start, stop in chunks(batch.size, width)
