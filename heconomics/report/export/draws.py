@@ -1,0 +1,66 @@
+"""The sheet Draws: the PSA's parameters, and what the engine made of them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from heconomics.engines.evaluate import evaluate
+from heconomics.engines.outcomes import OUTCOMES, Outcomes
+from heconomics.model.arrays import Array
+from heconomics.model.batch import Batch
+from heconomics.model.sampling import draw_parameters
+from heconomics.report.export.blocks import Stored
+from heconomics.report.export.pages import DataPage
+from heconomics.report.export.plan import Plan
+from heconomics.report.export.stored_flows import numbers_a_draw
+
+MOST_NUMBERS = 1_000_000
+
+
+class Draws:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, model = plan, plan.model
+        drawn = sum(parameter.distribution is not None for parameter in model.parameters.values())
+        room = MOST_NUMBERS // (1 + drawn + len(OUTCOMES) * len(model.strategy_names) + numbers_a_draw(model))
+        self.count = min(model.settings.draws, max(room, 1)) if drawn else 0
+        self.batch = draw_parameters(model, self.count, model.settings.seed) if self.count else Batch()
+        self.parameters = self.batch.values
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        wanted = self.plan.model.settings.draws
+        cut = f"The workbook has room for only the first {self.count:,} of the {wanted:,} draws."
+        return (*self.outcomes.warnings, *[cut] * (self.count < wanted)) if self.count else ()
+
+    @cached_property
+    def page(self) -> DataPage:
+        page = self.plan.page(
+            DataPage,
+            "Draws",
+            f"PSA draws, from the seed {self.plan.model.settings.seed}",
+            "Stored values: each draw's parameters, then the engine's results for it. They do not follow "
+            "the inputs. To run one through this workbook, enter its number on Inputs.",
+        )
+        page.add("Draw", np.arange(1.0, self.count + 1))
+        self.plan.fixed.append(
+            ("The PSA's draws", "They are stored, and a changed input does not move them.")
+        )
+        return page
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        return evaluate(self.plan.model, self.batch)
+
+    def of(self, key: str, name: str) -> Stored:
+        return self.column(name, self.parameters[key])
+
+    def column(self, header: str, values: Array) -> Stored:
+        return self.plan.stored(self.page, f"{header}_draws", self.page.add(header, values))
+
+    def with_base(self, most: int) -> Batch:
+        """The base case, and then the first draws."""
+        parameters = self.plan.model.parameters
+        values = {
+            key: np.append(parameters[key].value or 0.0, v[:most]) for key, v in self.parameters.items()
+        }
+        return Batch(1 + min(most, self.count), values)

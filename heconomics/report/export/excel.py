@@ -1,0 +1,124 @@
+"""The operators and functions that an export uses, as a spreadsheet computes them.
+
+Excel 2016 and LibreOffice have them all. Nothing here is shared with the engines, so the values that are
+stored in an export are a second calculation.
+"""
+
+import math
+import operator
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from typing import Any
+
+# What Python raises where a spreadsheet shows an error value.
+ERRORS = (ArithmeticError, LookupError, TypeError, ValueError)
+# A spreadsheet takes numbers that agree to 15 digits as equal, and their difference as 0.
+_DIGITS = 2.0**-48
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, str) or isinstance(b, str):
+        return bool(a == b)
+    return bool(a == b or abs(a - b) < _DIGITS * abs(a))
+
+
+def _power(base: float, exponent: float) -> float:
+    if base == exponent == 0:
+        raise ValueError("0^0")
+    return math.pow(base, exponent)
+
+
+# Each with its precedence.
+OPERATORS: dict[str, tuple[int, Callable[[Any, Any], Any]]] = {
+    "=": (0, _same),
+    "<>": (0, lambda a, b: not _same(a, b)),
+    "<": (0, lambda a, b: a < b and not _same(a, b)),
+    "<=": (0, lambda a, b: a < b or _same(a, b)),
+    ">": (0, lambda a, b: a > b and not _same(a, b)),
+    ">=": (0, lambda a, b: a > b or _same(a, b)),
+    "+": (1, operator.add),
+    "-": (1, lambda a, b: 0.0 if _same(a, b) else a - b),
+    "*": (2, operator.mul),
+    "/": (2, operator.truediv),
+    "^": (3, _power),
+}
+
+
+def _numbers(arguments: tuple[Any, ...]) -> Iterator[float]:
+    """A range is a list, and the text in it is passed over."""
+    for argument in arguments:
+        if isinstance(argument, list):
+            yield from (value for value in argument if not isinstance(value, str))
+        else:
+            yield argument
+
+
+def _index(cells: list[Any], row: float, column: float | None = None) -> Any:
+    if not 1 <= row <= len(cells):
+        raise IndexError(row)
+    return cells[int(row) - 1] if column is None else cells[int(row) - 1][int(column) - 1]
+
+
+def _match(value: Any, cells: list[Any], kind: float) -> float:
+    if kind == 0:
+        return cells.index(value) + 1.0
+    if not (row := bisect_right(cells, value)):
+        raise LookupError(value)
+    return float(row)
+
+
+def _gamma_below(x: float, shape: float, scale: float, cumulative: float) -> float:
+    from scipy.special import gammainc
+
+    assert cumulative
+    return float(gammainc(shape, x / scale))
+
+
+def _not_available() -> float:
+    raise LookupError("#N/A")
+
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "ABS": abs,
+    "AND": lambda *conditions: all(conditions),
+    "COUNT": lambda *values: float(sum(1 for _ in _numbers(values))),
+    "EXP": math.exp,
+    "GAMMADIST": _gamma_below,
+    "GAMMALN": math.lgamma,
+    "INDEX": _index,
+    "INT": lambda x: float(math.floor(x)),
+    "LN": math.log,
+    "LOG10": math.log10,
+    "LOOKUP": lambda key, keys, values: _index(values, _match(key, keys, 1)),
+    "MATCH": _match,
+    "MAX": lambda *values: max(_numbers(values), default=0.0),
+    "MIN": lambda *values: min(_numbers(values), default=0.0),
+    "MOD": operator.mod,
+    "NA": _not_available,
+    "NORMSDIST": lambda z: math.erfc(-z / math.sqrt(2)) / 2,
+    "NOT": operator.not_,
+    "OR": lambda *conditions: any(conditions),
+    "SQRT": math.sqrt,
+    "SUM": lambda *values: math.fsum(_numbers(values)),
+    "SUMPRODUCT": lambda *ranges: math.fsum(map(math.prod, zip(*ranges, strict=True))),
+}
+
+
+def _if_error(value: Callable[[], Any], otherwise: Callable[[], Any]) -> Any:
+    try:
+        return value()
+    except ERRORS:
+        return otherwise()
+
+
+def _is_error(value: Callable[[], Any]) -> bool:
+    return _if_error(value, lambda: None) is None
+
+
+# These compute only the arguments that they need, so each argument comes as a function.
+LAZY_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "CHOOSE": lambda number, *choices: _index(list(choices), number())(),
+    "IF": lambda condition, if_true, if_false: if_true() if condition() else if_false(),
+    "IFERROR": _if_error,
+    "ISERROR": _is_error,
+}

@@ -1,0 +1,163 @@
+"""The sheet Inputs: settings, parameters, and the numbers that were typed into the model's other sheets."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from heconomics.model.formulas.functions import ROUNDING, SAME
+from heconomics.model.literals import YEARS_IN
+from heconomics.model.parameters import Parameter
+from heconomics.model.settings import COUNTING_METHODS
+from heconomics.report.export.blocks import GENERAL, WHOLE, Block, Role
+from heconomics.report.export.draws import Draws
+from heconomics.report.export.expressions import Expression, Operand, call, expression, total, when
+from heconomics.report.export.pages import ListPage
+from heconomics.report.export.plan import EXPORT_AGAIN, Plan
+from heconomics.report.export.stored_flows import behind_stored_values
+
+_COLUMNS = ("Name", "Description", "Value", "In use", "Distribution", "Note", "Source")
+_NOT_NEGATIVE = {"validate": "decimal", "criteria": ">=", "value": 0}
+_RATE = {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 0.5}
+_IN_YEARS = {"month": expression(12), "week": expression(365.25) / 7, "day": expression(365.25)}
+
+
+class Inputs:
+    def __init__(self, plan: Plan, draws: Draws) -> None:
+        self.plan, self.draws, model = plan, draws, plan.model
+        note = "Change the yellow cells, and all recalculates. On a PSA draw, the drawn values are used."
+        self.page = plan.page(ListPage, "Inputs", "Inputs", note, widths=(27, 52, 13, 13, 30, 34, 70))
+        # The user's own names come first, and of those the ones that need no change.
+        ordered = sorted(model.parameters.values(), key=lambda p: plan.names.safe(p.name) != p.name)
+        self.names = {parameter.key: plan.names.claim(parameter.name) for parameter in ordered}
+        self.parameters: dict[str, Block] = {}
+        self._values: dict[str, Block] = {}
+        self._in_use: set[Block] = set()
+        self._typed: dict[Hashable, Block] = {}
+        self.fixed_names, self.fixed_tables = behind_stored_values(model)
+        self.status = self.page.section("Status")
+        self._settings()
+        self.page.section("Parameters", *_COLUMNS)
+
+    def _setting(
+        self, name: str, label: str, value: Operand, rule: dict[str, Any] | None, number_format: str = GENERAL
+    ) -> Expression:
+        """A setting with no rule is fixed."""
+        role, name = Role.INPUT if rule else Role.FIXED, self.plan.names.claim(name)
+        block = self.plan.block(value, number_format, role, name=name, validation=rule)
+        title = "Settings" if rule else "Fixed: these cannot be changed here"
+        self.page.section(title, *_COLUMNS[:3]).add(name, label, block)
+        return block.here
+
+    def _settings(self) -> None:
+        settings, count = self.plan.model.settings, self.draws.count
+        self.draw: Expression = expression(0)
+        if count:
+            rule = {"validate": "integer", "criteria": "between", "minimum": 0, "maximum": count}
+            label = f"0 for the base case, or a PSA draw from 1 to {count:,}"
+            self.draw = self._setting("draw", label, 0, rule, WHOLE)
+        self.wtp = self._setting(
+            "willingness_to_pay", "Willingness to pay", settings.willingness_to_pay, _NOT_NEGATIVE, "#,##0"
+        )
+        if settings.cycles:
+            self.discount = {
+                kind: self._setting(
+                    f"discount_{kind}", f"Discount rate for {kind}, a year", rate, _RATE, "0.00%"
+                )
+                for kind, rate in (("costs", settings.discount_costs), ("effects", settings.discount_effects))
+            }
+            choices = {"validate": "list", "source": list(COUNTING_METHODS)}
+            self.counting = self._setting(
+                "counting", "When in a cycle people count", settings.counting, choices
+            )
+            self.cycles = self._setting("cycles", "Number of cycles", settings.cycles, None)
+            self.plan.fixed.append(("The number of cycles", f"{settings.cycles:,}: each has a row."))
+        length = settings.cycle_length
+        years = expression(length.amount) / (_IN_YEARS[length.unit] if YEARS_IN[length.unit] != 1 else 1)
+        self.cycle_length = self._setting(
+            "cycle_length", f"Length of a cycle in years: {length}", years, None
+        )
+        if settings.cycles:
+            self.plan.fixed.append(
+                ("The length of a cycle", f"{length}: the model's inputs are given for it.")
+            )
+        self.same = self._setting("same", "Numbers this close, in proportion, are equal", SAME, None)
+        self.rounding = self._setting(
+            "rounding", "Slack for a table's key or a sum of shares", ROUNDING, None
+        )
+
+    def add_parameter(self, key: str, value: Expression, *, is_typed: bool) -> None:
+        """A parameter with one value. It is typed if no other goes into it."""
+        in_use, name = value, self.names[key]
+        if is_typed or key in self.draws.parameters:
+            base = self.plan.names.claim(f"{name}_base")
+            self._values[key] = (
+                self._input(key, value, name=base) if is_typed else self.plan.block(value, name=base)
+            )
+            in_use = self._values[key].here
+        if key in self.draws.parameters:
+            in_use = when(self.draw, "=", 0, in_use, call("INDEX", self.draws.of(key, name), self.draw))
+        self.parameters[key] = self.plan.block(in_use, name=name)
+        if is_typed:
+            self._in_use.add(self.parameters[key])
+
+    def is_typed(self, block: Block) -> bool:
+        """Whether it is the value in use of a parameter that the user types."""
+        return block in self._in_use
+
+    def typed(
+        self, identity: Hashable, label: str, where: str, value: Expression, variable: str = ""
+    ) -> Expression:
+        """The input for a number or a word that stands in the model's structure, or for a variable's."""
+        if identity not in self._typed:
+            name = self.plan.names.claim(label[:60])
+            self._typed[identity] = block = self._input(variable, value, name=name, own=bool(variable))
+            title = (
+                "Variables of strategies and subgroups"
+                if variable
+                else "Numbers from the model's other sheets"
+            )
+            self.page.section(title, *_COLUMNS[:3]).add(name, f"{label} ({where})", block)
+        return self._typed[identity].here
+
+    def _input(self, key: str, value: Expression, **options: Any) -> Block:
+        """It is fixed, and watched, if stored values rest on it."""
+        if key not in self.fixed_names:
+            return self.plan.block(value, role=Role.INPUT, **options)
+        block = self.plan.block(value, role=Role.FIXED, **options)
+        changed = when(block.here, "=", value, 0, 1)
+        self.plan.guards.append(
+            (f"Changes to {block.name}, which stored values rest on", changed, EXPORT_AGAIN)
+        )
+        return block
+
+    def list_parameters(self, notes: Mapping[str, str]) -> None:
+        """In the user's order, once all of them have their cells."""
+        parameters = self.plan.model.parameters
+        for key, parameter in parameters.items():
+            self.page.section("Parameters").add(
+                self.names[key] if key in self.parameters else parameter.name,
+                parameter.label,
+                self._values.get(key, ""),
+                self.parameters.get(key, ""),
+                str(parameter.distribution or ""),
+                " ".join(filter(None, [self._note(parameter), notes.get(key)])),
+                parameter.source,
+            )
+        for group in dict.fromkeys(parameter.group for parameter in parameters.values() if parameter.group):
+            shares = total(self.parameters[key].here for key, p in parameters.items() if p.group == group)
+            self.plan.guards.append(
+                (
+                    f'The shares of the group "{group}" miss 1 by',
+                    call("ABS", shares - 1),
+                    "Change the others of the group too.",
+                )
+            )
+
+    def _note(self, parameter: Parameter) -> str:
+        if parameter.key not in self.parameters:
+            return f"Worked out where it is used, as {parameter.value_cell.text.removeprefix('=')}."
+        notes = [f'The group "{parameter.group}" must add up to 1.'] if parameter.group else []
+        if parameter.key in self.fixed_names:
+            notes.append("Fixed: the stored values of surveillance rest on it.")
+        if self.names[parameter.key] != parameter.name:
+            notes.append(f'"{parameter.name}" in the model: Excel does not allow that name.')
+        return " ".join(notes)

@@ -1,0 +1,105 @@
+"""What the surveillance engine gives for each person who begins a schedule, to be stored as values."""
+
+from collections import defaultdict
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from heconomics.engines.checker import product
+from heconomics.engines.cohort import Cohort, Runner, Task
+from heconomics.engines.outcomes import OUTCOMES
+from heconomics.engines.surveillance.chances import Chances, due_in, programme_of
+from heconomics.engines.surveillance.exact import exact_flow
+from heconomics.engines.surveillance.hand_over import HandOver, boundaries_reached, on_boundaries
+from heconomics.model.arrays import Array, Indices, Value
+from heconomics.model.batch import Batch
+from heconomics.model.formulas.syntax import Formula, LookUp, walk
+from heconomics.model.model import Model
+from heconomics.model.structure import Item, Strategy
+
+
+@dataclass(frozen=True)
+class StoredFlow:
+    # By outcome, what is earned on the schedule, undiscounted: [end of step, batch].
+    amounts: dict[str, Array]
+    # By node or state, those who are handed over to it: [boundary, batch].
+    arrivals: dict[str, Array]
+
+
+class _Recorder(HandOver):
+    """Notes what would be discounted or handed over, and leaves the doing of it to the workbook."""
+
+    def __init__(self, runner: Runner, subgroup: int, chances: Chances) -> None:
+        super().__init__(runner, subgroup, chances.scopes[subgroup])
+        size = runner.task.batch.size
+        self.stored = StoredFlow(
+            {outcome: np.zeros((len(self.ends), size)) for outcome in OUTCOMES},
+            defaultdict(lambda: np.zeros((len(self.boundaries), size))),
+        )
+
+    def _arrive(self, target: str, leaving: Array) -> None:
+        self.stored.arrivals[target] += on_boundaries(self.model, leaving)
+
+    def _book(
+        self,
+        item: Item,
+        state: str,
+        factors: tuple[Value, ...],
+        counts: Array,
+        years: Array,
+        cycles: Indices,
+        weights: Value = 1.0,
+    ) -> None:
+        amount = product(factors)
+        earned = np.reshape(weights, (-1, 1)) * counts * (amount[:, 0] if np.ndim(amount) == 3 else amount)
+        np.add.at(self.stored.amounts[item.outcome], np.searchsorted(self.ends, years), earned)
+
+
+def schedules_of(model: Model, strategy: Strategy) -> list[str]:
+    programme, reached = model.structure.programme, model.structure.reachable(strategy.start)
+    return [key for key in programme.schedules if key in reached] if programme else []
+
+
+def stored_flows(model: Model, strategy: Strategy, schedule: str, batch: Batch) -> list[StoredFlow]:
+    """One for each subgroup."""
+    chances, found = Chances(model, strategy, batch, {}), []
+    flow = exact_flow(chances, due_in(model, programme_of(model).schedules[schedule]))
+    for n, subgroup in enumerate(model.structure.subgroups):
+        cohort = Cohort(strategy, subgroup, {})
+        recorder = _Recorder(Runner(Task(model, (cohort,), batch, 0, 1, False), cohort), n, chances)
+        recorder.add(flow, np.ones(batch.size))
+        found.append(recorder.stored)
+    return found
+
+
+def numbers_a_draw(model: Model) -> int:
+    """The most that are stored for one draw."""
+    if not (programme := model.structure.programme):
+        return 0
+    targets = len({*programme.hand_overs, *programme.deaths})
+    each = len(OUTCOMES) * (programme.steps + 1) + targets * boundaries_reached(model)
+    count = sum(len(schedules_of(model, strategy)) for strategy in model.structure.strategies)
+    return each * count * len(model.structure.subgroups)
+
+
+def behind_stored_values(model: Model) -> tuple[frozenset[str], set[str]]:
+    """The keys of the names, and of the tables, that the surveillance sheets use."""
+    structure, definitions = model.structure, model.definitions
+    formulas = _formulas_in(structure.programme)
+    names = definitions.needed_by(name for formula in formulas for name in formula.names)
+    owners = [definitions.formulas, *(each.variables for each in structure.strategies)]
+    owners += [each.variables for each in structure.subgroups]
+    formulas += [formula for own in owners for key, formula in own.items() if key in names]
+    return names, {
+        node.table for formula in formulas for node in walk(formula.node) if isinstance(node, LookUp)
+    }
+
+
+def _formulas_in(part: Any) -> list[Formula]:
+    if isinstance(part, Formula):
+        return [part]
+    if is_dataclass(part):
+        part = tuple(getattr(part, field.name) for field in fields(part))
+    inner = part.values() if isinstance(part, dict) else part if isinstance(part, tuple) else ()
+    return [formula for each in inner for formula in _formulas_in(each)]
