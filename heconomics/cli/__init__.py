@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from heconomics.cli import analyse, fit, life_table, models, optimise, run, schedules, targets, train
+from heconomics.cli import analyse, export, fit, life_table, models, optimise, run, schedules, targets, train
 from heconomics.sheets.problems import ModelError
 
 
@@ -44,6 +44,7 @@ for command in (
     models.check,
     models.new,
     models.convert,
+    export.export,
     life_table.life_table,
     analyse.analyse,
     fit.fit,
