@@ -13,23 +13,26 @@ import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import IO
 
 from heconomics.sheets.problems import ModelError
 
 MANIFEST = ".heconomics-files.json"
+# An open temporary file holds what is too large to keep in memory.
+FileContent = bytes | IO[bytes]
 
 
 def save_file(path: Path, content: bytes) -> None:
     save_files(path.parent, {path.name: content})
 
 
-def save_results(folder: Path, files: Mapping[str, bytes]) -> None:
+def save_results(folder: Path, files: Mapping[str, FileContent]) -> None:
     """Replace an earlier run's results, so that none of its files is mistaken for this run's.
 
     A manifest lists what was written, with a digest of each file. Only a file that is still as it was
     written is removed or replaced. Any other that is in the way, such as an edited report, gets a new name.
     """
-    digests = {name: hashlib.sha256(content).hexdigest() for name, content in sorted(files.items())}
+    digests = {name: _digest_of(files[name]) for name in sorted(files)}
     ours = {name for name, digest in _written_before(folder).items() if _digest(folder / name) == digest}
     in_the_way = [
         name for name in files if name not in ours and _digest(folder / name) not in ("", digests[name])
@@ -51,10 +54,24 @@ def _written_before(folder: Path) -> dict[str, str]:
         return {}
 
 
+def _pieces(content: FileContent) -> Iterator[bytes]:
+    if isinstance(content, bytes):
+        return iter([content])
+    content.seek(0)
+    return iter(lambda: content.read(1 << 20), b"")
+
+
+def _digest_of(content: FileContent) -> str:
+    digest = hashlib.sha256()
+    for piece in _pieces(content):
+        digest.update(piece)
+    return digest.hexdigest()
+
+
 def _digest(path: Path) -> str:
     try:
         with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+            return _digest_of(file)
     except OSError:
         return "unreadable" if os.path.isfile(path) else ""
 
@@ -66,7 +83,7 @@ def _free_name(folder: Path, name: str) -> str:
 
 def save_files(
     folder: Path,
-    files: Mapping[str, bytes],
+    files: Mapping[str, FileContent],
     *,
     remove: Iterable[str] = (),
     rename: Mapping[str, str] | None = None,
@@ -102,10 +119,10 @@ def save_files(
         ) from error
 
 
-def _write(path: Path, content: bytes) -> None:
+def _write(path: Path, content: FileContent) -> None:
     path.parent.mkdir(exist_ok=True)
     with path.open("wb") as file:
-        file.write(content)
+        file.writelines(_pieces(content))
         file.flush()
         # A network drive may report that it is full only now.
         os.fsync(file.fileno())

@@ -1,3 +1,4 @@
+import io
 import os
 import signal
 from pathlib import Path
@@ -62,4 +63,11 @@ def test_an_earlier_file_that_cannot_be_put_back_is_not_deleted(tmp_path, monkey
 
 def test_no_name_leads_out_of_the_folder(tmp_path):
     assert "cannot be the name" in refusal(lambda: save_files(tmp_path / "out", {"../x": b""}))
+    assert contents(tmp_path) == {}
+
+
+def test_an_open_file_is_saved_from_its_start_and_known_again(tmp_path):
+    save_results(tmp_path, {"a": (spool := io.BytesIO(b"draws"))})
+    assert (contents(tmp_path), spool.tell()) == ({"a": b"draws"}, 5)
+    save_results(tmp_path, {})
     assert contents(tmp_path) == {}
