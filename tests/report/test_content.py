@@ -27,9 +27,9 @@ def statuses(built, only=("base",)):
 @pytest.mark.parametrize(
     ("wtp", "best", "expected"),
     [
-        (50, "S1", "above 100 would favour S2."),
+        (50, "S1", "from 100 to 300 would favour S2."),
         (200, "S2", "below 100 would favour S1, and one above 300 would favour S4."),
-        (900, "S4", "below 300 would favour S2."),
+        (900, "S4", "from 100 to 300 would favour S2."),
     ],
 )
 def test_page_one_gives_the_thresholds_at_which_the_choice_moves_along_the_frontier(wtp, best, expected):
@@ -71,7 +71,7 @@ def test_on_a_long_frontier_the_best_is_set_against_its_neighbour():
 
 def test_with_many_strategies_page_one_shows_the_comparator_and_the_best():
     found = tables(points(*((n, n) for n in range(12))))
-    assert [row[0] for row in found["Headline"].rows] == ["S1", "S8", "S9", "S10", "S11", "S12"]
+    assert [row[0] for row in found["Headline"].rows] == ["S1", *(f"S{n}" for n in range(6, 13))]
     assert len(found["Base case"].rows) == 12
 
 

@@ -59,6 +59,7 @@ def test_every_form_has_the_same_headline_figures(form, report, texts):
     expected = [
         "New is the best choice at £80,000 per QALY gained.",
         f"New {means} £60,000 £10,000",
+        "Of 2 parameters, 1 is assumed.",
         *results["conclusion"],
     ]
     assert [part for part in expected if squeezed(part) not in texts[form]] == []

@@ -32,6 +32,14 @@ def inputs_section(model: Model) -> Iterator[Block]:
         )
 
 
+def assumption_sentences(model: Model) -> list[str]:
+    """For page one: how much of the model rests on no evidence that it names."""
+    sources = [source_of(model, parameter) for parameter in model.parameters.values()]
+    counts = {"assumed": sum(map(_is_assumed, sources)), "without a source": sources.count(NO_SOURCE)}
+    parts = [f"{count} {'is' if count == 1 else 'are'} {what}" for what, count in counts.items() if count]
+    return [f"Of {wording.counted(len(sources), 'parameter')}, {wording.listed(parts)}."] if parts else []
+
+
 def source_of(model: Model, parameter: Parameter) -> str:
     """Empty for one that is worked out from others, and needs none."""
     if parameter.key in model.changes.parameters:

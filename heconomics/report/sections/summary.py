@@ -11,12 +11,14 @@ from heconomics.report import wording
 from heconomics.report.conclusion import deciding_sample, findings, verdicts
 from heconomics.report.document import Block, Columns, Paragraph, Table, table_of
 from heconomics.report.ranking_tables import STRATEGY
+from heconomics.report.sections.inputs import assumption_sentences
 from heconomics.report.sections.verification import verification_sentences
 from heconomics.report.slider import slider_of
 from heconomics.report.validation_tables import validation_summary
 
 # More strategies than this do not fit on the page, which then shows the best of them.
-_MOST_SHOWN = 6
+_MOST_SHOWN = 8
+_MOST_NAMED = 4
 
 
 def subtitle(model: Model) -> str:
@@ -33,6 +35,7 @@ def summary_section(analyses: Analyses) -> Iterator[Block]:
         yield Paragraph(" ".join(sentences), label=question)
     checks = verification_sentences(analyses.verification)
     checks += [validation_summary(analyses.validation)] if analyses.validation else []
+    checks += assumption_sentences(analyses.model)
     if count := len(analyses.warnings):
         warnings = f"{count} warnings" if count > 1 else "warning"
         checks.append(f"Read the {warnings} near the end before relying on these figures.")
@@ -50,8 +53,13 @@ def _decision(model: Model) -> str:
         sentences.append(f"{names[0]} is evaluated alone")
     else:
         others = [name for n, name in enumerate(names) if n != model.comparator]
-        named = wording.listed(others) if len(others) < _MOST_SHOWN else f"{len(others)} strategies"
-        sentences.append(f"{named} {'are' if others[1:] else 'is'} compared with {names[model.comparator]}")
+        comparator = names[model.comparator]
+        if len(others) > _MOST_NAMED:
+            sentences.append(f"{comparator} is compared with {len(others)} other strategies")
+        else:
+            sentences.append(
+                f"{wording.listed(others)} {'are' if others[1:] else 'is'} compared with {comparator}"
+            )
     if settings.cycles:
         years = settings.cycles * settings.years_a_cycle
         is_in_cycles = settings.horizon is None or settings.horizon.unit == "cycle"
