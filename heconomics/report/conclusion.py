@@ -132,10 +132,14 @@ def _other_thresholds(table: pd.DataFrame, terms: Terms) -> list[str]:
     """The amounts at which the choice passes to its neighbours on the frontier."""
     frontier = table[table["status"] == FRONTIER]
     steps = frontier[frontier["icer"] > 0].sort_values("icer", kind="stable").to_dict("records")
-    below = [row for row in steps if row["icer"] <= terms.wtp][-1:]
-    above = [row for row in steps if row["icer"] > terms.wtp][:1]
-    changes = [f"below {money(row['icer'], terms)} would favour {row['icer_against']}" for row in below]
-    changes += [f"above {money(row['icer'], terms)} would favour {row['strategy']}" for row in above]
+    below = [row for row in steps if row["icer"] <= terms.wtp][::-1]
+    above = [row for row in steps if row["icer"] > terms.wtp]
+    changes = []
+    for side, rows, neighbour in (("below", below, "icer_against"), ("above", above, "strategy")):
+        if rows:
+            ends = [money(icer, terms) for icer in sorted(row["icer"] for row in rows[:2])]
+            span = f"from {ends[0]} to {ends[1]}" if ends[1:] else f"{side} {ends[0]}"
+            changes.append(f"{span} would favour {rows[0][neighbour]}")
     if not changes:
         return ["The choice does not depend on the willingness to pay."]
     return [f"A willingness to pay {', and one '.join(changes)}."]
