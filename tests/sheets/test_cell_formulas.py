@@ -7,6 +7,8 @@ import pytest
 import xlsxwriter
 
 import heconomics as he
+from heconomics.report.model_files import save_model
+from heconomics.sheets.editing import without_rows
 from heconomics.sheets.read import read_book
 from tests.models import command, refusal, result
 from tests.sheets.spreadsheets import needs_libreoffice, saved_again, write_workbook
@@ -211,3 +213,11 @@ def test_a_path_that_depends_on_a_parameter_is_not_frozen(tmp_path):
     message = refusal(lambda: he.load(write_workbook(tmp_path / "m.xlsx", sheets)))
     assert message.startswith("Strategies!B2: ")
     assert "depends on x" in message
+
+
+def test_taking_a_row_out_of_a_copy_never_points_a_formula_at_another(tmp_path):
+    book = read_book(write_workbook(tmp_path / "m.xlsx", choice((f"={Y}*10", 20))))
+    for row in (2, 3):
+        save_model(without_rows(book, "Parameters", {row}), tmp_path / f"{row}.xlsx")
+    assert result(he.load(tmp_path / "2.xlsx").set(y=7), "cost") == 70
+    assert "Parameters!B3, which is blank" in refusal(lambda: he.load(tmp_path / "3.xlsx"))

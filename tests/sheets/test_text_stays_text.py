@@ -61,3 +61,11 @@ def test_no_label_becomes_a_formula_in_a_spreadsheet(written):
         entries = [text for row in csv.reader(path.read_text("utf-8-sig").splitlines()) for text in row]
         assert [text for text in entries if re.match(r"[=+@]|-\D", text)] == []
     assert read_data(out / "tables" / "base.csv").column("strategy").texts() == LABELS
+
+
+def test_no_label_becomes_a_formula_in_an_exported_model(written):
+    assert command("export", written[0] / "model", path := written[0] / "export.xlsx").exit_code == 0
+    cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet.rows for cell in row]
+    assert missing_from(" ".join(cell.value for cell in cells if cell.data_type == "s")) == []
+    formulas = " ".join(re.sub(r'"(?:[^"]|"")*"', "", c.value) for c in cells if c.data_type == "f")
+    assert missing_from(formulas) == LABELS

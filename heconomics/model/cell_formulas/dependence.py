@@ -134,6 +134,10 @@ class Dependencies:
     def _area(self, area: Area) -> tuple[Dependence, list[Cell]]:
         if (key := (area.sheet.name, area.rows, area.columns)) not in self.areas:
             found, inner = Dependence(), []
+            corner = area.sheet.cell(area.rows.start, area.columns.start)
+            if area.size == 1 and corner.blank and key_of(corner.sheet) == "parameters":
+                # A parameter may have been there, and then the saved value is out of date.
+                raise Untranslatable(f"uses {corner}, which is blank. Refer to a parameter's value.")
             for cell in area.filled_cells():
                 place, column = place_of(cell), self.workbook.columns.get(cell, "")
                 if name := self.workbook.parameters.get(place) or self.workbook.variables.get(place):
