@@ -98,7 +98,7 @@ def save_analysed(
         if not imported.sample.parameters:
             del tables["psa_parameters"]
         files = data_files(results | {"psa": psa_results(*parts), "warnings": list(result.warnings)}, tables)
-    save_results(folder, files | (document_files(document, formats) if document else {}))
+    save_results(folder, {**files, **(document_files(document, formats) if document else {})})
 
 
 def _describe(result: Analysed, command: str) -> Document:

@@ -52,4 +52,4 @@ def save(
         document = describe(analyses, command)
     with painting([picture.chart for picture in document.pictures] if document else [], painter):
         files = data_files(results_of(analyses), tables_of(analyses))
-    save_results(folder, files | (document_files(document, formats) if document else {}))
+    save_results(folder, {**files, **(document_files(document, formats) if document else {})})

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from heconomics.sheets.grid import Book, Content, Sheet, key_of, text_of
+from heconomics.sheets.grid import Book, CellFormula, Content, Sheet, as_written, key_of, text_of
 from heconomics.sheets.records import Layout, column_keys, header_row
 
 
@@ -39,8 +39,14 @@ def with_rows(
 
 
 def without_rows(book: Book, name: str, rows: Collection[int]) -> Book:
-    """Delete rows, counted from 1, of a sheet."""
+    """Delete rows, counted from 1, of a sheet. Where the book has cell formulas, no other row moves."""
     if not rows or (sheet := book.sheet(name)) is None:
         return book
-    kept = (row for number, row in enumerate(sheet.rows, start=1) if number not in rows)
+    values = (as_written(value) for each in book.sheets for row in each.rows for value in row)
+    in_place = any(isinstance(value, CellFormula) for value in values)
+    kept = (
+        ("Note: a row was taken out here.",) if number in rows else row
+        for number, row in enumerate(sheet.rows, start=1)
+        if in_place or number not in rows
+    )
     return book.with_sheet(Sheet.of(sheet.name, kept))
