@@ -10,7 +10,8 @@ from heconomics.cli.options import (
     forms_of,
     model_argument,
     open_model,
-    output_option,
+    output_folder,
+    output_option_to,
     scheduler_option,
     set_option,
     workers_option,
@@ -19,7 +20,7 @@ from heconomics.cli.options import (
 
 @click.command()
 @model_argument
-@output_option
+@output_option_to("NAME-schedules")
 @set_option
 @click.option("--scenario", metavar="NAME", help="Start from one of the model's scenarios.")
 @click.option(
@@ -67,7 +68,7 @@ def optimise(
     from heconomics.report.search_tables import search_summary, search_tables
 
     forms, model = forms_of(formats), open_model(source, replacements, **settings)
-    folder = output or Path("reports", f"{model.book.name}-schedules")
+    folder = output_folder(output, f"{model.book.name}-schedules")
     if copy:
         check_target(copy, force=force)
     with progress_bar(), cluster(workers=workers, scheduler=scheduler):

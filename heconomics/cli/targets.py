@@ -10,7 +10,8 @@ from heconomics.cli.options import (
     forms_of,
     model_argument,
     open_model,
-    output_option,
+    output_folder,
+    output_option_to,
     scheduler_option,
     set_option,
     workers_option,
@@ -19,8 +20,9 @@ from heconomics.cli.options import (
 
 @click.command()
 @model_argument
-@output_option
+@output_option_to("NAME-validation")
 @set_option
+@click.option("--scenario", metavar="NAME", help="Start from one of the model's scenarios.")
 @click.option(
     "--trials",
     type=click.IntRange(40, 100_000),
@@ -37,6 +39,7 @@ def validate(
     source: str,
     output: Path | None,
     replacements: tuple[str, ...],
+    scenario: str | None,
     trials: int,
     seed: str | None,
     workers: int | None,
@@ -50,8 +53,8 @@ def validate(
     from heconomics.report.validation_files import save_validation
     from heconomics.report.validation_tables import lines_table, target_tables, validation_summary
 
-    forms, model = forms_of(formats), open_model(source, replacements, seed=seed)
-    folder = output or Path("reports", f"{model.book.name}-validation")
+    forms, model = forms_of(formats), open_model(source, replacements, scenario, seed=seed)
+    folder = output_folder(output, f"{model.book.name}-validation")
     with progress_bar(), cluster(workers=workers, scheduler=scheduler):
         result = compare(model, trials)
         save_validation(result, folder, forms)
@@ -65,7 +68,8 @@ def validate(
 
 @click.command()
 @model_argument
-@output_option
+@output_option_to("NAME-calibration")
+@set_option
 @click.option(
     "--fit", default="", metavar="LIST", help='The parameters, in place of the setting "calibrate".'
 )
@@ -91,6 +95,7 @@ def validate(
 def calibrate(
     source: str,
     output: Path | None,
+    replacements: tuple[str, ...],
     fit: str,
     starts: int,
     copy: Path | None,
@@ -104,12 +109,13 @@ def calibrate(
     from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
     from heconomics.engines.cluster import cluster
     from heconomics.fitting.calibration import calibrate as fit_to_targets
+    from heconomics.fitting.write_back import with_changes_written
     from heconomics.report.model_files import check_target, save_model
     from heconomics.report.validation_files import save_validation
     from heconomics.report.validation_tables import calibration_summary, estimates_table, validation_summary
 
-    forms, model = forms_of(formats), open_model(source)
-    folder = output or Path("reports", f"{model.book.name}-calibration")
+    forms, model = forms_of(formats), with_changes_written(open_model(source, replacements))
+    folder = output_folder(output, f"{model.book.name}-calibration")
     copy = copy or folder / "calibrated.xlsx"
     check_target(copy, force=force)
     with progress_bar(), cluster(workers=workers, scheduler=scheduler):

@@ -1,13 +1,13 @@
 """A cohort's overall survival, from its patients' times or from its numbers at risk."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from heconomics.analysis.kaplan_meier import KaplanMeier, LogRank, kaplan_meier
-from heconomics.model.arrays import Array
+from heconomics.fitting.patient_times import TIMES, read_patient_times, read_times, required_unit
+from heconomics.model.arrays import Array, Mask
 from heconomics.model.literals import YEARS_IN
 from heconomics.sheets.columns import Column
 from heconomics.sheets.data import Data
@@ -20,7 +20,7 @@ Survival = Callable[[Array], Array]
 class Patients:
     name: str
     years: Array
-    died: Array
+    died: Mask
     curve: KaplanMeier
 
     def at(self, years: Array) -> Array:
@@ -70,39 +70,21 @@ def log_rank_against(observed: Observed, model: Survival, until: float) -> LogRa
 
 def read_observed(data: Data, unit: str | None = None) -> Observed:
     """`unit` is that of the times, where their header does not give it."""
-    column = data.column("time", "months", "month", "years", "year", "weeks", "days", "t")
-    years = column.numbers() * YEARS_IN[_unit(column, unit)]
-    _refuse(column, years < 0, "a time cannot be negative. Count from the start of follow-up.")
-    events = data.find("event", "status", "died", "dead", "death")
-    counts = data.find("at risk", "number at risk", "n at risk", "n risk", "nrisk")
-    if counts is not None:
-        number = counts.numbers()
-        if years[0] != 0 or number[0] <= 0:
-            raise column.cell(0).error("the first row must be time 0, with everybody at risk. Add it.")
-        _refuse(column, np.diff(years, prepend=-1) <= 0, "the times must rise. Give one cohort, in order.")
-        rises = np.diff(number, prepend=number[0]) > 0
-        _refuse(counts, rises | (number < 0), "the number at risk can only fall, and not below 0. Check it.")
-        return AtRisk(data.name, years, number)
-    if events is None:
-        raise column.header.error(
-            'there is no column "event" (1 for a death, 0 if censored), nor "at risk". Add one beside this.'
-        )
-    died = events.numbers()
-    _refuse(events, ~np.isin(died, (0, 1)), "this must be 1 for a death, or 0 if censored. Recode it.")
-    return Patients(data.name, years, died, kaplan_meier(years, died))
+    counts = data.find("at risk", "number at risk", "n at risk", "no at risk", "n risk", "nrisk")
+    if counts is None:
+        patients = read_patient_times(data, unit=unit, arm="none")
+        years = patients.time * patients.years_a_unit
+        return Patients(data.name, years, patients.event, kaplan_meier(years, patients.event))
+    column, number = data.column(*TIMES), counts.numbers()
+    years = read_times(column) * YEARS_IN[required_unit(column, unit)[:-1]]
+    if years[0] != 0 or number[0] <= 0:
+        raise column.cell(0).error("the first row must be time 0, with everybody at risk. Add it.")
+    _refuse(column, np.diff(years, prepend=-1) <= 0, "the times must rise. Choose one cohort with --where.")
+    rises = np.diff(number, prepend=number[0]) > 0
+    _refuse(counts, rises | (number < 0), "the number at risk can only fall, and not below 0. Check it.")
+    return AtRisk(data.name, years, number)
 
 
-def _unit(column: Column, given: str | None) -> str:
-    match = re.search(rf"\b({'|'.join(YEARS_IN)})s?\b", column.key)
-    if match and given and given.removesuffix("s") != match[1]:
-        raise column.header.error(f"this header says {match[1]}s, and --unit says {given}. Mend one of them.")
-    if match:
-        return match[1]
-    if given is None:
-        raise column.header.error('the unit of time is not given. Write "time (months)" here, or add --unit.')
-    return given.removesuffix("s")
-
-
-def _refuse(column: Column, wrong: np.typing.NDArray[np.bool_], message: str) -> None:
+def _refuse(column: Column, wrong: Mask, message: str) -> None:
     if wrong.any():
         raise column.cell(int(wrong.argmax())).error(message)

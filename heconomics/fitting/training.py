@@ -11,7 +11,6 @@ import pandas as pd
 
 from heconomics.analysis.kaplan_meier import LogRank
 from heconomics.analysis.predictions import exact_if_possible
-from heconomics.analysis.terms import Terms
 from heconomics.engines.evaluate import evaluate
 from heconomics.fitting.observed_survival import AtRisk, Observed, log_rank_against
 from heconomics.fitting.write_back import Estimate, with_estimates
@@ -33,7 +32,6 @@ _POOR_MATCH = 0.1
 @dataclass(frozen=True, eq=False)
 class Training:
     title: str
-    terms: Terms
     settled: bool
     # The model with the trained risks; None if the multipliers did not settle.
     book: Book | None
@@ -132,7 +130,6 @@ def train(
     curves = _curves(cohort, factors, observed, against)
     return Training(
         model.settings.title,
-        Terms.of(model),
         settled,
         book,
         risks,

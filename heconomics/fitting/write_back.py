@@ -10,8 +10,11 @@ import numpy as np
 
 from heconomics.fitting.information import correlation_of
 from heconomics.model.arrays import Array
+from heconomics.model.build import build
 from heconomics.model.distributions import Z_95
 from heconomics.model.layouts import LAYOUTS
+from heconomics.model.model import Model
+from heconomics.model.settings import setting_named
 from heconomics.sheets.editing import with_rows, without_rows
 from heconomics.sheets.grid import Book, Content, key_of
 from heconomics.sheets.problems import Problems
@@ -65,6 +68,22 @@ def with_estimates(
     ]
     book = with_rows(book, LAYOUTS["Correlations"], pairs, replace=False) if pairs else book
     return book, tuple(problems.warnings)
+
+
+def with_changes_written(model: Model) -> Model:
+    """The model with its replaced values in its sheets: estimates hold only beside those values."""
+    parameters, settings, book = model.changes.parameters, model.changes.settings, model.book
+    if not parameters and not settings:
+        return model
+    rows: list[dict[str, Content]] = [
+        {"name": model.parameters[key].name, "value": cell.value, "source": f"Assumed: given with {cell}"}
+        for key, cell in parameters.items()
+    ]
+    book = with_rows(book, LAYOUTS["Parameters"], rows) if rows else book
+    written = read_records(book.sheet("Settings"), LAYOUTS["Settings"], Problems())
+    earlier = [record.row for record in written if setting_named(record["setting"].text) in settings]
+    rows = [{"setting": name, "value": cell.value} for name, cell in settings.items()]
+    return build(with_rows(without_rows(book, "Settings", earlier), LAYOUTS["Settings"], rows))
 
 
 def _row(estimate: Estimate, error: float, source: str, problems: Problems) -> dict[str, Content]:

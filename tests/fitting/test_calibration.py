@@ -78,6 +78,15 @@ def test_the_copy_draws_the_estimates_together_and_within_their_ranges(tmp_path)
     assert (again.exit_code, "--force" in again.stderr) == (2, True)
 
 
+def test_the_copy_holds_the_values_that_were_set_for_the_fit(tmp_path):
+    folder = save_folder(frames(), tmp_path / "model")
+    options = "--set", "p_other=0.02", "--set", "wtp=7", "--fit", "p_sick,r_dead", "--format", "none"
+    assert command("calibrate", folder, "-o", tmp_path, *options).exit_code == 0
+    copy = he.load(tmp_path / "calibrated.xlsx")
+    assert copy.parameters["value"].to_numpy() == pytest.approx(TRUTH, rel=1e-5)
+    assert copy._model.settings.willingness_to_pay == 7
+
+
 def test_a_held_out_row_changes_no_estimate():
     rows = "T|survival|2 years|0.64|0.01|fitted\nU|survival|1 year|0.1|0.0001|held out"
     rows += "\nV|survival|1 year|0.1|0.01"

@@ -26,7 +26,18 @@ def train(tmp_path):
         )
         data.to_csv(tmp_path / "data.csv", index=False)
         model = save_folder(frames, tmp_path / "model")
-        return command("train", model, tmp_path / "data.csv", "-o", tmp_path, "--format", "none", *options)
+        return command(
+            "fit",
+            "multipliers",
+            tmp_path / "data.csv",
+            "--model",
+            model,
+            "-o",
+            tmp_path,
+            "--format",
+            "none",
+            *options,
+        )
 
     return run
 
@@ -45,10 +56,10 @@ def test_training_recovers_known_risks_from_censored_patients(train, tmp_path):
     patients(2000, 2).to_csv(tmp_path / "second.csv", index=False)
     done = train(patients(20_000, 1), "--against", tmp_path / "second.csv")
     assert "settled after" in done.stdout
-    trained = he.load(tmp_path / "trained.xlsx").parameters["value"]
+    trained = he.load(tmp_path / "fitted.xlsx").parameters["value"]
     # The multipliers move in tenths.
     assert list(trained) == pytest.approx([EARLY, LATE], rel=0.1)
-    assert json.loads((tmp_path / "results.json").read_text())["training"]["log_rank"]["p_value"] > 0.01
+    assert json.loads((tmp_path / "results.json").read_text())["log_rank"]["p_value"] > 0.01
 
 
 def test_training_recovers_them_from_numbers_at_risk(train, tmp_path):
@@ -73,7 +84,7 @@ def test_multipliers_that_do_not_settle_are_reported_and_write_no_model(train, t
     done = train(patients(2000, 1), "--iterations", 4, other=0.05)
     assert "did not settle in 4 iterations" in done.stdout
     assert "cannot explain" in done.stderr
-    assert not (tmp_path / "trained.xlsx").exists()
+    assert not (tmp_path / "fitted.xlsx").exists()
 
 
 def test_the_log_rank_against_a_model_is_the_usual_one_against_a_very_large_cohort():
@@ -92,9 +103,9 @@ def test_the_log_rank_against_a_model_is_the_usual_one_against_a_very_large_coho
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
-        ({"time": [1, 70], "event": [1, 0]}, "A1: the unit of time is not given"),
-        ({"months": [1, 70], "event": [1, 2]}, "B3: this must be 1 for a death"),
-        ({"months": [-1, 70], "event": [1, 0]}, "A2: a time cannot be negative"),
+        ({"time": [1, 70], "event": [1, 0]}, "A1: the unit of time is not stated"),
+        ({"months": [1, 70], "event": [1, 2]}, 'B3: "2" does not say'),
+        ({"months": [-1, 70], "event": [1, 0]}, "A2: a time is counted from 0"),
         ({"months": [1, 70], "age": [1, 0]}, 'no column "event"'),
         ({"months": [1, 30], "event": [1, 1]}, "Training!A3: data.csv follows nobody beyond 30 months"),
         ({"months": [1, 70], "event": [1, 0]}, "Training!A3: nobody in data.csv dies"),

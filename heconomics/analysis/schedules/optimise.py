@@ -73,7 +73,7 @@ def optimise(
     subgroups, how = model.structure.subgroups, current()
     for done, subgroup in enumerate(subgroups):
         how.progress("Search", done, len(subgroups))
-        problem = Problem(_alone(usual, subgroup), search, aim, search.months(programme, search.every))
+        problem = Problem(alone(usual, subgroup), search, aim, search.months(programme, search.every))
         with working(progress=lambda *_: None):
             found = _best(problem, subgroup)
             tables.append(_table(problem, found, subgroup, batch))
@@ -92,7 +92,8 @@ def optimise(
     )
 
 
-def _alone(model: Model, subgroup: Subgroup) -> Model:
+def alone(model: Model, subgroup: Subgroup) -> Model:
+    """The model with everybody in this subgroup."""
     return replace(model, structure=replace(model.structure, subgroups=(replace(subgroup, share=None),)))
 
 

@@ -1,16 +1,12 @@
-"""What `train` says and writes."""
-
-from collections.abc import Collection
-from pathlib import Path
+"""What `fit multipliers` says and writes."""
 
 from heconomics.fitting.training import Training
 from heconomics.report import wording
-from heconomics.report.data_files import records
-from heconomics.report.document import Block, Columns, Paragraph, Picture, Table, table_of
-from heconomics.report.short_report import save_short_report
+from heconomics.report.document import Columns, Paragraph, Picture, Table, table_of
+from heconomics.report.fit_files import FitReport
 
 
-def training_summary(result: Training) -> list[str]:
+def _summary(result: Training) -> list[str]:
     done = wording.counted(int(result.iterations["iteration"].max()), "iteration")
     last = ", ".join(f"{m:g}" for m in result.iterations["multiplier"][-len(result.intervals) :])
     sentences = [
@@ -29,7 +25,7 @@ def training_summary(result: Training) -> list[str]:
     return sentences
 
 
-def training_tables(result: Training) -> list[Table]:
+def _tables(result: Training) -> list[Table]:
     speeds: Columns = {
         "until": ("Until", "text"),
         "multiplier": ("Multiplier in all", "number"),
@@ -48,12 +44,11 @@ def training_tables(result: Training) -> list[Table]:
     ]
 
 
-def save_training(result: Training, folder: Path, formats: Collection[str]) -> None:
-    def sections() -> dict[str, list[Block]]:
+def training_report(result: Training) -> FitReport:
+    def pictures() -> list[Picture]:
         from heconomics.report.figures.training import training_curves
 
-        curves = Picture("training", "Overall survival.", training_curves(result.curves))
-        return {"Training": [*map(Paragraph, training_summary(result)), curves, *training_tables(result)]}
+        return [Picture("training", "Overall survival.", training_curves(result.curves))]
 
     test = result.comparison
     log_rank = test and {
@@ -62,20 +57,12 @@ def save_training(result: Training, folder: Path, formats: Collection[str]) -> N
         "chi_square": test.chi_square,
         "p_value": test.p_value,
     }
-    save_short_report(
-        folder,
-        formats,
-        title=result.title,
-        terms=result.terms,
-        results={
-            "training": {"settled": result.settled, "risks": records(result.risks), "log_rank": log_rank}
-        },
-        tables={
-            "risks": result.risks,
-            "iterations": result.iterations,
-            "intervals": result.intervals,
-            "survival": result.curves,
-        },
-        sections=sections,
-        warnings=result.warnings,
+    tables = {"risks": result.risks, "iterations": result.iterations, "intervals": result.intervals}
+    return FitReport(
+        result.title,
+        [Paragraph(" ".join(_summary(result)), is_lead=True), *_tables(result)],
+        tables | {"survival": result.curves},
+        ["risks", "intervals"],
+        {"settled": result.settled, "log_rank": log_rank},
+        pictures=pictures,
     )

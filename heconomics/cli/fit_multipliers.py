@@ -1,0 +1,56 @@
+"""The `fit multipliers` command."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from heconomics.cli.fit_options import FILE, Outputs, copy_options, data_options, open_data
+from heconomics.cli.options import format_option, open_model, output_folder, output_option_to
+from heconomics.sheets.grid import Cell
+
+
+@click.command()
+@click.argument("path", metavar="DATA", type=FILE)
+@click.option("--model", "source", required=True, metavar="MODEL", help="With a Training sheet.")
+@data_options
+@click.option("--strategy", metavar="NAME", help="What the cohort followed.  [default: the comparator]")
+@click.option("--subgroup", metavar="NAME", help="The subgroup that the cohort is.  [default: everybody]")
+@click.option("--against", type=FILE, metavar="DATA", help="A second cohort, to test the trained model on.")
+@click.option("--against-sheet", metavar="NAME", help="The sheet of the second cohort.")
+@click.option(
+    "--iterations",
+    type=click.IntRange(2, 1000),
+    default=20,
+    show_default=True,
+    metavar="N",
+    help="Give up after so many.",
+)
+@copy_options
+@output_option_to("NAME-multipliers")
+@format_option
+def multipliers(path: Path, source: str, against: Path | None, subgroup: str | None, **options: Any) -> None:
+    """Scale a model's risks until its overall survival matches a cohort's.
+
+    DATA has a row for each patient (time, event), or numbers at risk (time, at risk).
+    """
+    from heconomics.fitting.observed_survival import read_observed
+    from heconomics.fitting.training import train
+    from heconomics.model.targets import subgroup_index
+    from heconomics.report.training import training_report
+
+    model, unit, where = open_model(source), options["unit"], options["where"]
+    folder = output_folder(options["output"], f"{model.book.name}-multipliers")
+    outputs = Outputs(folder, options["formats"], options["copy"], has_model=True, force=options["force"])
+    second = None
+    if against or options["against_sheet"]:
+        second = read_observed(open_data(against or path, options["against_sheet"], where), unit)
+    result = train(
+        model,
+        read_observed(open_data(path, options["sheet"], where), unit),
+        strategy=options["strategy"] or model.strategy_names[model.comparator],
+        subgroup=subgroup_index(model, Cell(subgroup, "--subgroup")) if subgroup else None,
+        against=second,
+        iterations=options["iterations"],
+    )
+    outputs.write(training_report(result), [*model.warnings, *result.warnings], result.book)
