@@ -8,7 +8,18 @@ from typing import Any
 
 import click
 
-from heconomics.cli import analyse, export, fit, life_table, models, optimise, run, schedules, targets, train
+from heconomics.cli import (
+    analyse,
+    export,
+    fit,
+    fit_multipliers,
+    life_table,
+    models,
+    optimise,
+    run,
+    schedules,
+    targets,
+)
 from heconomics.sheets.problems import ModelError
 
 
@@ -50,9 +61,9 @@ for command in (
     fit.fit,
     targets.validate,
     targets.calibrate,
-    train.train,
     optimise.optimise,
     schedules.tailor,
     schedules.trial,
 ):
     main.add_command(command)
+fit.fit.add_command(fit_multipliers.multipliers)

@@ -1,8 +1,8 @@
 """What the commands that take a model share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -12,6 +12,7 @@ from heconomics.sheets.problems import ModelError
 if TYPE_CHECKING:
     from heconomics.model.model import Model
 
+Command = TypeVar("Command", bound=Callable[..., Any])
 model_argument = click.argument("source", metavar="MODEL")
 set_option = click.option(
     "--set",
@@ -20,13 +21,15 @@ set_option = click.option(
     metavar="NAME=VALUE",
     help="Replace a parameter or a setting. May be repeated.",
 )
-output_option = click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    metavar="DIR",
-    help="Where to write.  [default: reports/NAME]",
-)
+
+
+def output_option_to(name: str) -> Callable[[Command], Command]:
+    """For a command whose results go by default to reports/`name`."""
+    text = f"Where to write.  [default: reports/{name}]"
+    return click.option("-o", "--output", type=click.Path(path_type=Path), metavar="DIR", help=text)
+
+
+output_option = output_option_to("NAME")
 format_option = click.option(
     "--format",
     "formats",

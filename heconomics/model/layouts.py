@@ -88,7 +88,7 @@ LAYOUTS = {
         Layout(
             "Training",
             ("until", "parameters", "subgroup"),
-            'For "heconomics train": the end of each interval, and the risks that are scaled in it.',
+            'For "heconomics fit multipliers": the end of each interval, and the risks scaled in it.',
         ),
         Layout(
             "Schedule search",
