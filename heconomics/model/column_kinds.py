@@ -8,5 +8,5 @@ WORDS = LABELS | {
     *("start", "node", "branch", "go to", "state", "dead", "from", "to", "step"),
     *("curve", "time unit", "kaplan-meier", "mortality rule", "partition"),
     *("disease", "on symptoms", "on diagnosis", "at end", "test", "result", "next", "schedule", "months"),
-    *("target", "outcome", "pools", "role", "topic", "question", "parameters"),
+    *("target", "outcome", "pools", "role", "topic", "question", "parameters", "fixed", "usual"),
 }

@@ -1,11 +1,14 @@
 import math
+import re
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import heconomics as he
+from heconomics.model.column_kinds import WORDS
 from heconomics.model.formulas.parse import parse, parse_call
+from heconomics.model.layouts import LAYOUTS
 from heconomics.model.literals import read_duration, read_number
 from heconomics.model.months import read_months
 from heconomics.sheets.bands import read_band
@@ -151,3 +154,17 @@ def test_any_schedule_gives_rising_months_or_our_own_error(text):
         return
     assert list(months) == sorted(set(months))
     assert all(map(math.isfinite, months))
+
+
+ONE_NUMBER = (
+    "value|sd|low|high|correlation|probability|rate|share|utility|.*cost.*|.*qalys|cured|tail starts|"
+    "hazard ratio|waning .*|population mortality|symptom rate|wait|only if|time|observed|per|n|until|"
+    "earliest|latest|gap|every|most|year|eligible patients|"
+    "with|without|plan members|largest size|patient sd|duration"
+)
+
+
+def test_every_column_is_known_to_hold_words_or_one_number():
+    """A list such as 3,6 in a column that is not among WORDS would be read as 3.6."""
+    columns = {column.lower() for layout in LAYOUTS.values() for column in layout.columns}
+    assert {column for column in columns - WORDS if not re.fullmatch(ONE_NUMBER, column)} == set()

@@ -3,64 +3,36 @@
 Excel negates before it raises to a power, so that -2^2 is 4, and takes a^b^c from the left.
 """
 
-import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 from openpyxl.formula.tokenizer import Token
 
 from heconomics.model import limits
 from heconomics.model.cell_formulas.dependence import Dependencies, function_of, tokens_of
+from heconomics.model.cell_formulas.pieces import (
+    ATOM,
+    LEVELS,
+    REWRITTEN,
+    SUM,
+    TOO_LONG,
+    Piece,
+    called,
+    joined,
+    literal,
+    rewritten,
+)
 from heconomics.model.cell_formulas.references import Area, Place, Untranslatable, place_of
 from heconomics.model.formulas.functions import FUNCTIONS
-from heconomics.model.formulas.parse import COMPARISONS, NAME, with_commas
+from heconomics.model.formulas.parse import NAME, with_commas
 from heconomics.sheets.grid import ERROR_VALUES, Cell, CellFormula, Content, key_of, text_of
 from heconomics.sheets.numerals import is_numeral
 
-_LEVELS = (COMPARISONS, ("&",), ("+", "-"), ("*", "/"), ("^",))
-_SUM, _POWER, _ATOM = 2, 4, 5
 _DEEPEST = 50
-_REWRITTEN = ("sum", "product", "sumproduct", "average", "power", "log", "pi", "true", "false")
 _REWRITE = (
     "Rewrite it with + - * / ^, IF, AND, OR, NOT, MIN, MAX, SUM, PRODUCT, SUMPRODUCT, AVERAGE, ABS, EXP, LN, "
     "LOG, POWER, SQRT and INT; for a look-up, add a sheet called Table NAME."
 )
-_TOO_LONG = "is too long once its helper cells are written out. Make some of them parameters."
-
-
-@dataclass(frozen=True)
-class Piece:
-    text: str
-    # How tightly it binds: a position in _LEVELS, or _ATOM.
-    level: int = _ATOM
-
-    def within(self, level: int) -> str:
-        return self.text if self.level >= level else f"({self.text})"
-
-
-def _joined(sign: str, first: Piece, *others: Piece) -> Piece:
-    level = next(n for n, signs in enumerate(_LEVELS) if sign in signs)
-    if not others:
-        return first
-    left = first.within(level + (level in (0, _POWER)))
-    piece = Piece(f" {sign} ".join([left, *(other.within(level + 1) for other in others)]), level)
-    if len(piece.text) > limits.FORMULA_LENGTH:
-        raise Untranslatable(_TOO_LONG)
-    return piece
-
-
-def _called(name: str, arguments: Sequence[Piece]) -> Piece:
-    if sum(len(argument.text) for argument in arguments) > limits.FORMULA_LENGTH:
-        raise Untranslatable(_TOO_LONG)
-    return Piece(f"{name}({', '.join(argument.text for argument in arguments)})")
-
-
-def _literal(value: Content) -> Piece:
-    if isinstance(value, float):
-        return Piece(text_of(value), _SUM if value < 0 else _ATOM)
-    text = text_of(value)
-    return Piece(text if text in ("TRUE", "FALSE") else '"' + text.replace('"', '""') + '"')
 
 
 class Translator:
@@ -107,7 +79,7 @@ class Translator:
                 try:
                     return self.formula(cell)
                 except Untranslatable as error:
-                    if not cell.row or str(error).startswith(("uses the cell", _TOO_LONG)):
+                    if not cell.row or str(error).startswith(("uses the cell", TOO_LONG)):
                         raise
                     raise Untranslatable(f"uses the cell {cell}, whose formula {error}") from error
             content = content.saved
@@ -119,15 +91,15 @@ class Translator:
         if isinstance(content, str) and is_numeral(text):
             is_plain = place_of(cell) in self.typed and not getattr(content, "problem", "")
             plain = text if is_plain else self.workbook.convention.plain(Cell(text, *place_of(cell)))
-            return Piece(plain or text, _SUM if text[0] in "-−(" else _ATOM)
+            return Piece(plain or text, SUM if text[0] in "-−(" else ATOM)
         is_typed = (
             cell in self.workbook.quantities
             and isinstance(content, str)
             and not isinstance(cell.value, CellFormula)
         )
         if is_typed and (self.dependencies.is_typed_formula(cell) or not text[:1].isalpha() or "(" in text):
-            return Piece(with_commas(text).removeprefix("="), _ATOM if re.fullmatch(NAME, text) else -1)
-        return _literal(content)
+            return Piece(with_commas(text).removeprefix("="), ATOM if re.fullmatch(NAME, text) else -1)
+        return literal(content)
 
     def numbers(self, area: Area) -> dict[tuple[int, int], Piece]:
         """By their positions within it. As in Excel, a range's blanks and words do not count."""
@@ -137,7 +109,7 @@ class Translator:
             if not cell.blank and not (is_text and cell.text not in ERROR_VALUES):
                 pieces[cell.row - area.rows.start, cell.column - area.columns.start] = self.value(cell)
             if len(pieces) > limits.FORMULA_DEPTH:
-                raise Untranslatable(_TOO_LONG)
+                raise Untranslatable(TOO_LONG)
         return {position: piece for position, piece in pieces.items() if piece.text[0] != '"'}
 
 
@@ -160,13 +132,13 @@ class _Reader:
         return self.tokens.pop().value if is_next else ""
 
     def chain(self, level: int) -> Piece:
-        if level == _ATOM:
+        if level == ATOM:
             return self.signed()
         piece = self.chain(level + 1)
-        while sign := self.accept(Token.OP_IN, *_LEVELS[level]):
+        while sign := self.accept(Token.OP_IN, *LEVELS[level]):
             if sign == "&":
                 raise Untranslatable(f"joins texts with &, which cannot be translated. {_REWRITE}")
-            piece = _joined(sign, piece, self.chain(level + 1))
+            piece = joined(sign, piece, self.chain(level + 1))
         return piece
 
     def signed(self) -> Piece:
@@ -175,13 +147,13 @@ class _Reader:
             is_negated ^= sign == "-"
         self.translator.depth += 1
         if self.translator.depth > _DEEPEST:
-            raise Untranslatable(_TOO_LONG)
+            raise Untranslatable(TOO_LONG)
         piece = self.atom()
         self.translator.depth -= 1
         while self.accept(Token.OP_POST, "%"):
             is_digits = re.fullmatch(r"[0-9.]+", piece.text)
-            piece = Piece(piece.text + "%") if is_digits else _joined("/", piece, Piece("100"))
-        return Piece("-" + piece.within(_ATOM), _SUM) if is_negated else piece
+            piece = Piece(piece.text + "%") if is_digits else joined("/", piece, Piece("100"))
+        return Piece("-" + piece.within(ATOM), SUM) if is_negated else piece
 
     def atom(self) -> Piece:
         if not self.tokens:
@@ -223,7 +195,7 @@ class _Reader:
     def call(self, name: str) -> Piece:
         key = key_of(name)
         is_models = key in self.translator.dependencies.functions
-        if not (is_models or key in FUNCTIONS or key in _REWRITTEN):
+        if not (is_models or key in FUNCTIONS or key in REWRITTEN):
             raise Untranslatable(f"calls {name}(), which cannot be translated. {_REWRITE}")
         given: list[Piece | Area] = []
         while not given or self.accept(Token.SEP, ",", ";"):
@@ -239,14 +211,14 @@ class _Reader:
         ):
             factors = [self.translator.numbers(area) for area in areas]
             shared = [position for position in factors[0] if all(position in each for each in factors)]
-            products = [_joined("*", *(each[position] for each in factors)) for position in shared]
-            return _joined("+", *products or [Piece("0")])
+            products = [joined("*", *(each[position] for each in factors)) for position in shared]
+            return joined("+", *products or [Piece("0")])
         if areas and key not in ("sum", "product", "average", "min", "max", "and", "or"):
             raise Untranslatable(f"gives {name}() a range that cannot be translated. {_REWRITE}")
         pieces = [
             p for a in given for p in (self.translator.numbers(a).values() if isinstance(a, Area) else [a])
         ]
-        return _called(name, pieces) if is_models else _rewritten(name, pieces)
+        return called(name, pieces) if is_models else rewritten(name, pieces)
 
     def close(self, kind: str) -> None:
         if not self.accept(kind, ")"):
@@ -258,29 +230,3 @@ class _Reader:
 
     def unexpected(self, token: Token) -> Untranslatable:
         return Untranslatable(f'has "{token.value}" where it cannot be translated. {_REWRITE}')
-
-
-def _rewritten(name: str, pieces: list[Piece]) -> Piece:
-    """One of Excel's functions in terms of ours."""
-    match key_of(name), len(pieces):
-        case "sum" | "product", 0:
-            return Piece("0")
-        case "sum", _:
-            return _joined("+", *pieces)
-        case "product" | "sumproduct", count if count:
-            return _joined("*", *pieces)
-        case "average", count if count:
-            return _joined("/", _joined("+", *pieces), Piece(str(count)))
-        case "power", 2:
-            return _joined("^", *pieces)
-        case "log", 1:
-            return _called("LOG10", pieces)
-        case "log", 2:
-            return _joined("/", _called("LN", pieces[:1]), _called("LN", pieces[1:]))
-        case "if", 2:
-            return _called(name, [*pieces, Piece("0")])
-        case "pi", 0:
-            return _literal(math.pi)
-        case "true" | "false", 0:
-            return Piece(name)
-    return _called(name, pieces)
