@@ -35,7 +35,7 @@ def with_patients(model: Model, patients: int) -> Model:
 def quick_patients(model: Model, runs: int) -> int:
     """The model's own number of patients or, if so many runs of them would be slow, a round number fewer."""
     structure = model.structure
-    slowness = 8 if any(subgroup.traits for subgroup in structure.subgroups) else 2 if model.memory else 1
+    slowness = 12 if any(subgroup.traits for subgroup in structure.subgroups) else 2 if model.memory else 1
     each = slowness * len(structure.strategies) * (model.settings.cycles + 1)
     affordable = max(_FEWEST, _QUICK // (runs * each))
     if affordable >= model.settings.patients:

@@ -3,6 +3,7 @@
 import logging
 import os
 import pickle
+import re
 import signal
 import threading
 import time
@@ -21,8 +22,15 @@ MOST_WORKERS = 256
 _TO_CONNECT, _FOR_WORKERS = 4, 30
 # Small tasks travel together, so that the model is sent only about this often for each thread.
 _PARCELS = 24
+# So that progress shows, and a lost worker loses little.
+_MOST_IN_A_PARCEL = 8
+_GIVE_ADDRESS = "Give the address that it printed when it started, such as tcp://10.0.0.5:8786."
 _LOCAL = {
     "distributed.worker.profile.enabled": False,
+    # Dask's watch on itself would take a twentieth of the cores.
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "30s",
+    "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     # Under Dask's own setting for glibc, every array would be fetched afresh from the system.
@@ -46,8 +54,8 @@ def cluster(*, workers: int | None = None, scheduler: str | None = None) -> Iter
         raise ModelError("give workers, to start some here, or a scheduler, which has its own; not both.")
     if workers is not None and (not isinstance(workers, int) or not 1 <= workers <= MOST_WORKERS):
         raise ModelError(f"workers is {workers}, and must be a whole number from 1 to {MOST_WORKERS}.")
-    if scheduler is not None and not scheduler.strip():
-        raise ModelError("the scheduler's address is blank. Give the one that it printed when it started.")
+    if scheduler is not None and not _is_address(scheduler):
+        raise ModelError(f'"{scheduler}" is not a scheduler\'s address. {_GIVE_ADDRESS}')
     if scheduler is None and (workers or 1) == 1:
         with working(spread=None):
             yield
@@ -68,6 +76,11 @@ def cluster(*, workers: int | None = None, scheduler: str | None = None) -> Iter
             _check_workers(client, scheduler)
         stack.enter_context(working(spread=partial(_spread, client)))
         yield
+
+
+def _is_address(text: str) -> bool:
+    match = re.fullmatch(r"(?:(?:tcp|tls|wss?)://)?(?:[\w.-]+|\[[\w:.%]+\]):(\d{1,5})/?", text)
+    return 0 < int(match[1]) < 2**16 if match else text.startswith("inproc://")
 
 
 @contextmanager
@@ -136,12 +149,13 @@ def _started_here(distributed: Any, workers: int) -> Iterator[Any]:
 
 
 def _connected(distributed: Any, address: Any) -> Any:
+    # Our own cluster is surely there, however busy the machine.
+    patience = _TO_CONNECT if isinstance(address, str) else _FOR_WORKERS
     try:
-        return distributed.Client(address, timeout=_TO_CONNECT, set_as_default=False)
+        return distributed.Client(address, timeout=patience, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError):
         raise ModelError(
-            f'no Dask scheduler answers at "{address}". Check that it is running, and give the address '
-            "that it printed, such as tcp://10.0.0.5:8786."
+            f'no Dask scheduler answers at "{address}". Is it running? {_GIVE_ADDRESS}'
         ) from None
 
 
@@ -187,7 +201,7 @@ def _spread(client: Any, function: Callable[[Any], Any], tasks: Sequence[Any]) -
     waiting: deque[Any] = deque()
     try:
         threads = _wait_for_workers(client)
-        size = max(1, len(tasks) // (_PARCELS * threads))
+        size = min(max(1, len(tasks) // (_PARCELS * threads)), _MOST_IN_A_PARCEL)
         for start in range(0, len(tasks), size):
             waiting.append(
                 client.submit(carry, pickle.dumps((function, tasks[start : start + size])), pure=False)

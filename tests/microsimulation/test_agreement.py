@@ -12,6 +12,7 @@ from heconomics.api.model import inner
 from heconomics.engines.evaluate import evaluate
 from heconomics.engines.microsimulation import blocks
 from heconomics.engines.work import working
+from tests.curves.test_partitions import PARTITION, STATES, curves
 from tests.models import CASES, model
 from tests.random_models import RandomModel
 
@@ -77,6 +78,18 @@ def test_where_nothing_is_left_to_chance_it_equals_the_cohort_and_has_no_error(c
         assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), rel=1e-12)
     assert base.table[OUTCOMES].to_numpy() == pytest.approx(exact.table[OUTCOMES].to_numpy(), rel=1e-12)
     assert not base.table.filter(like="_se").to_numpy().any()
+
+
+def test_partitioned_survival_follows_its_two_curves():
+    built = model(
+        {"horizon": "5 years", "engine": "microsimulation", "patients": 40_000},
+        states=STATES,
+        partitions=PARTITION,
+        curves=curves("exponential(rate=0.8)", "weibullPH(shape=1.2, scale=0.25)"),
+    )
+    shares, t = he.base_case(built).trace().table["share"].to_numpy().reshape(6, 3), np.arange(6)
+    assert shares[:, 0] == pytest.approx(np.exp(-0.8 * t), abs=0.01)
+    assert 1 - shares[:, 2] == pytest.approx(np.exp(-0.25 * t**1.2), abs=0.01)
 
 
 def test_the_95_percent_intervals_cover_about_95_percent():

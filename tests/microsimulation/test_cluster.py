@@ -140,7 +140,8 @@ def test_an_unreachable_scheduler_is_a_plain_message(tmp_path):
         ({"workers": 2}, 'pip install "heconomics[cluster]"'),
         ({"workers": 0}, "from 1 to"),
         ({"workers": 2, "scheduler": "tcp://127.0.0.1:1"}, "not both"),
-        ({"scheduler": " "}, "is blank"),
+        ({"scheduler": " "}, "is not a scheduler's address"),
+        ({"scheduler": "tcp://127.0.0.1:port"}, "is not a scheduler's address"),
     ],
 )
 def test_a_missing_extra_or_a_wrong_call_says_what_to_do(options, words, monkeypatch):

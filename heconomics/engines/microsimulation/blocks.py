@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import ceil
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def patients_by_subgroup(model: Model) -> list[int]:
     patients, first = model.settings.patients, model.structure.subgroups[0]
     if first.listed:
         each_pass = 2 * len(first.listed)
-        return [-(-patients // each_pass) * each_pass]
+        return [ceil(patients / each_pass) * each_pass]
     stops = np.round(patients * np.cumsum(subgroup_shares(model, Batch())[0][:, 0]))
     return [max(2, int(count)) for count in np.diff(stops, prepend=0)]
 
@@ -127,10 +128,11 @@ def blocks_of(model: Model, batch: Batch, *, detail: bool) -> list[Block]:
     for subgroup, patients in enumerate(patients_by_subgroup(model)):
         size = _BLOCK_WITH_TRAITS if structure.subgroups[subgroup].traits else _BLOCK
         size = min(size, _NUMBERS // len(structure.strategies))
-        segments = -(-patients // SEGMENT)
+        segments = ceil(patients / SEGMENT)
         fitting = size // SEGMENT if patients > size else size // patients * segments
         lanes = max(1, min(current().chunk or fitting, most_lanes))
-        members, length = max(1, lanes // segments), lanes * SEGMENT
+        # Of near-equal length, so that workers finish together.
+        members, length = max(1, lanes // segments), ceil(segments / ceil(segments / lanes)) * SEGMENT
         blocks += [
             Block(model, subgroup, batch.part(first, first + members), first, range(patients)[n : n + length])
             for first in range(0, batch.size, members)
