@@ -75,7 +75,8 @@ class Sample:
         return long_table(axes, {"cost": self.cost.T, "qalys": self.effect.T})
 
     def parameters_table(self) -> pd.DataFrame:
-        table = pd.DataFrame(dict(self.parameters), index=range(self.draws))
+        """A view, since a million draws are too many to hold twice."""
+        table = pd.DataFrame(dict(self.parameters), index=range(self.draws), copy=False)
         table.insert(0, "draw", np.arange(1, self.draws + 1), allow_duplicates=True)
         return table
 

@@ -103,7 +103,7 @@ class PSA(Result):
 
     def parameters(self) -> pd.DataFrame:
         """The uncertain parameters in each draw."""
-        return self._sample.parameters_table()
+        return self._sample.parameters_table().copy()
 
     def quadrants(self) -> pd.DataFrame:
         """The share of draws in each quadrant of the plane, against the comparator."""

@@ -1,7 +1,5 @@
 """The results for other programs: results.json and the CSV tables."""
 
-import csv
-import io
 import json
 from importlib.metadata import version
 from typing import Any
@@ -14,15 +12,14 @@ from heconomics.analysis.psa import Sample, convergence, quadrants
 from heconomics.analysis.run import Analyses
 from heconomics.analysis.terms import Terms
 from heconomics.report.conclusion import conclusion
+from heconomics.report.csv_tables import csv_of
 from heconomics.report.document import numbered
 from heconomics.report.simulation import effort_of, patient_tables
 from heconomics.report.value_files import budget_tables, flattened, information_tables
-from heconomics.sheets.csv_files import encode_csv
-from heconomics.sheets.decoding import guarded
 from heconomics.sheets.frames import plain_rows
+from heconomics.sheets.saving import FileContent
 
 RESULTS_FORMAT = 1
-_ROWS_AT_ONCE = 10_000
 
 
 def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
@@ -114,21 +111,6 @@ def psa_tables(
     }
 
 
-def data_files(results: dict[str, Any], tables: dict[str, pd.DataFrame]) -> dict[str, bytes]:
-    files = {"results.json": json.dumps(results, indent=1, allow_nan=False).encode()}
-    for name, table in tables.items():
-        files[f"tables/{name}.csv"] = _csv(table)
-    return files
-
-
-def _csv(table: pd.DataFrame) -> bytes:
-    """Faster than pandas' own writer, which matters for the draws."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(guarded(str(name)) for name in table.columns)
-    labels = pd.unique(table.select_dtypes(exclude="number").to_numpy(object).ravel())
-    guards = {label: guarded(label) for label in labels if isinstance(label, str) and guarded(label) != label}
-    for start in range(0, len(table), _ROWS_AT_ONCE):
-        rows = plain_rows(table[start : start + _ROWS_AT_ONCE])
-        writer.writerows(([guards.get(value, value) for value in row] for row in rows) if guards else rows)
-    return encode_csv(text.getvalue())
+def data_files(results: dict[str, Any], tables: dict[str, pd.DataFrame]) -> dict[str, FileContent]:
+    files: dict[str, FileContent] = {"results.json": json.dumps(results, indent=1, allow_nan=False).encode()}
+    return files | {f"tables/{name}.csv": csv_of(table) for name, table in tables.items()}
