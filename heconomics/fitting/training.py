@@ -27,11 +27,14 @@ ITERATIONS = 20
 _MULTIPLIERS = np.array(sorted(range(1, 31), key=lambda tenths: abs(tenths - 10))) / 10
 _SETTLED = 0.1 + 1e-9
 _POOR_MATCH = 0.1
+# A risk that is scaled below this no longer moves survival, and would seem to have settled.
+_VANISHED = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Training:
     title: str
+    # Whether the multipliers came to rest, on a match with the data.
     settled: bool
     # The model with the trained risks; None if the multipliers did not settle.
     book: Book | None
@@ -92,7 +95,7 @@ def train(
     history: list[Array] = []
     factors, settled = np.ones((len(intervals), 1)), False
     cohort.survival(factors, ends)  # A model that is impossible as it stands is refused with its cell.
-    while len(history) < iterations and not settled:
+    while len(history) < iterations and not settled and factors.min() > _VANISHED:
         history.append(_best_multipliers(cohort, factors, ends, deaths))
         factors = factors * history[-1][:, None]
         settled = len(history) > 1 and bool((np.abs(np.array(history[-2:]) - 1) <= _SETTLED).all())
@@ -107,6 +110,7 @@ def train(
             "relative_difference": reached / deaths - 1,
         }
     )
+    settled = settled and bool((np.abs(reached / deaths - 1) <= _POOR_MATCH).all())
     risks = pd.DataFrame(
         {
             "parameter": risk.name,
@@ -181,8 +185,15 @@ def _written(model: Model, risks: pd.DataFrame, observed: Observed) -> tuple[Boo
 def _doubts(
     intervals: Sequence[Interval], speeds: pd.DataFrame, cohorts: Sequence[Observed | None]
 ) -> Iterator[str]:
-    for interval, difference in zip(intervals, speeds["relative_difference"], strict=True):
-        if abs(difference) > _POOR_MATCH:
+    for interval, factor, difference in zip(
+        intervals, speeds["multiplier"], speeds["relative_difference"], strict=True
+    ):
+        if factor <= _VANISHED:
+            yield (
+                f"{interval.cell}: these risks are driven to 0, as the model has too many deaths in this "
+                "interval even without them. Join it to the one before, or check the other causes of death."
+            )
+        elif abs(difference) > _POOR_MATCH:
             yield (
                 f"{interval.cell}: the model's speed of death is still {abs(difference):.0%} "
                 f"{'above' if difference > 0 else 'below'} the data's. These risks alone cannot explain the "

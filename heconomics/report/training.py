@@ -12,8 +12,8 @@ def _summary(result: Training) -> list[str]:
     sentences = [
         f"The multipliers settled after {done}."
         if result.settled
-        else f"The multipliers did not settle in {done}: the last were {last}. These risks are no fit to the "
-        "data, and no copy of the model is written. Allow more iterations, or check the intervals."
+        else f"The multipliers did not settle on a match with the data in {done}: the last were {last}. No "
+        "copy of the model is written. See the warnings, or allow more iterations."
     ]
     if test := result.comparison:
         verdict = "differs from" if test.p_value < 0.05 else "is not shown to differ from"

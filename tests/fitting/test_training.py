@@ -80,10 +80,18 @@ def test_a_second_cohort_with_other_risks_is_told_apart(train, tmp_path):
     assert "survival differs from" in train(patients(3000, 1), "--against", tmp_path / "second.csv").stdout
 
 
-def test_multipliers_that_do_not_settle_are_reported_and_write_no_model(train, tmp_path):
-    done = train(patients(2000, 1), "--iterations", 4, other=0.05)
-    assert "did not settle in 4 iterations" in done.stdout
-    assert "cannot explain" in done.stderr
+@pytest.mark.parametrize(
+    ("options", "model", "warning"),
+    [
+        (["--iterations", 2], {}, ""),
+        ([], {"other": 0.05}, "driven to 0"),
+        ([], {"training": "until|parameters\n2 years|late"}, "cannot explain"),
+    ],
+)
+def test_multipliers_that_do_not_settle_on_a_match_write_no_model(train, tmp_path, options, model, warning):
+    done = train(patients(2000, 1), *options, **model)
+    assert "did not settle" in done.stdout
+    assert warning in done.stderr
     assert not (tmp_path / "fitted.xlsx").exists()
 
 
