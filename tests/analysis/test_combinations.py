@@ -1,0 +1,117 @@
+"""Where features meet: replaced values and groups, subgroups and trees, and what is then said of them."""
+
+import numpy as np
+import pytest
+
+import heconomics as he
+from heconomics.analysis.base_case import branch_probabilities
+from heconomics.report.ranking_tables import base_table
+from tests.models import choice, model, points
+
+pytestmark = pytest.mark.filterwarnings("ignore::heconomics.ModelWarning")
+
+SHARES = """name|value|low|high|distribution|group
+    a|0.2|||dirichlet(20)|g
+    b|0.3|0.2|0.4|dirichlet(30)|g
+    c|0.5|||dirichlet(50)|g
+    price|100 * b|10|50"""
+COUNTED = """name|value|low|high|group
+    n|20|10|30
+    a|n / 100|||g
+    b|0.5 - n / 100|||g
+    c|0.5|||g"""
+
+
+def words(built, *only):
+    return repr(he.run(built, only=only)).splitlines()[0]
+
+
+def bars(built):
+    return he.tornado(built, outcome="incremental_cost").table.set_index("parameter")
+
+
+def test_what_is_worked_out_from_a_share_follows_it_when_another_is_replaced():
+    built = choice("price", "1", SHARES).set(a=0.6)  # b and c are halved.
+    assert built.parameters.set_index("name").loc["price", "value"] == pytest.approx(15)
+    assert bars(built)["incremental_cost_base"].tolist() == pytest.approx([15] * 3)
+    assert any("the range of b, 0.2 to 0.4, leaves out its value, 0.15" in text for text in built.warnings)
+
+
+@pytest.mark.parametrize(
+    ("replaced", "ends"), [({}, [10, 30]), ({"c": 0.75}, [5, 15]), ({"b": 0}, [100 / 6, 300 / 8])]
+)
+def test_a_share_follows_the_parameter_that_it_is_worked_out_from(replaced, ends):
+    row = bars(choice("100 * a", "1", COUNTED).set(**replaced)).loc["n"]
+    assert [row["incremental_cost_low"], row["incremental_cost_high"]] == pytest.approx(ends)
+
+
+def test_a_value_that_is_replaced_by_an_uncertain_one_is_not_called_fixed():
+    built = choice("x", "1", "name|value|SD|distribution\nx|50|5|gamma\ny|80|9|gamma").set(x="y")
+    assert any("x now follows its formula in the PSA" in text for text in built.warnings)
+    sample = he.psa(built, draws=20)
+    assert sample.draws()["cost"][1::2].tolist() == sample.parameters()["y"].tolist()
+
+
+@pytest.mark.parametrize("other", ["", "\nspare|1|0|2"])
+def test_a_choice_that_changes_between_the_value_and_its_range_is_not_called_safe(other):
+    built = choice("x", "1", "name|value|low|high\nx|1000|800|1200" + other)
+    assert "on the way" not in words(built.set(x=700), "threshold")
+    text = words(built.set(x=50), "threshold")
+    assert "leaves out its value of 50, and the choice changes to Old on the way there" in text
+    assert "stays the same" not in text
+    assert "No single parameter" not in text
+
+
+@pytest.mark.parametrize(
+    ("wtp", "expected"), [(5, "above 10 would favour S3"), (15, "below 10 would favour S1")]
+)
+def test_the_choice_passes_over_a_strategy_in_the_middle_of_a_straight_frontier(wtp, expected):
+    assert expected in words(points((0, 0), (10, 1), (20, 2), settings={"willingness to pay": wtp}), "base")
+
+
+@pytest.mark.parametrize("draws", [1, 2])
+def test_a_draw_or_two_do_not_settle_a_close_choice(draws):
+    text = words(choice("c", "1", "name|value|SD|distribution\nc|90|30|gamma", {"draws": draws}), "psa")
+    assert "is the best choice" not in text
+    assert "With so few draws" in text
+
+
+def test_the_default_map_is_not_of_two_shares_that_make_a_whole():
+    parameters = "name|value|low|high|group\na|0.4|0.2|0.6|g\nb|0.6|0.4|0.8|g\nx|1|0|2"
+    (grid,) = he.run(choice("100 * a + 300 * b + x", "2", parameters), only=["two-way"])._analyses.two_way
+    assert grid.second.parameter.name == "x"
+    assert np.isfinite(grid.net_benefit).all()
+
+
+def test_the_tree_that_is_drawn_has_the_chances_of_those_who_reach_each_node():
+    built = model(
+        strategies="strategy|start\nTest|Status",
+        population="subgroup|share|prevalence|found\nHigh|0.1|0.9|0.9\nLow|0.9|0.01|0.5",
+        tree="""node|branch|probability|cost|go to
+            Status|sick|prevalence||Result
+            Status|well|rest
+            Result|found|found|1000
+            Result|missed|rest""",
+    )
+    chances = branch_probabilities(built._model, 0)
+    assert chances["result"][0] == pytest.approx((0.09 * 0.9 + 0.009 * 0.5) / 0.099)
+    assert chances["status"][0] * chances["result"][0] * 1000 == pytest.approx(
+        he.base_case(built).table["cost"][0]
+    )
+
+
+def test_a_plain_tree_claims_no_life_years_and_no_discounting():
+    table = base_table(he.run(choice("50", "1"), only=["base"])._analyses)
+    assert "Life-years" not in table.headers
+    assert "discounted" not in table.caption
+
+
+def test_a_plain_tree_that_leans_on_the_default_cycle_length_is_told_so():
+    assert choice("rate_to_prob(0.1, 1)", settings={"cycle length": ""}).warnings == ()
+    (warning,) = choice("rate_to_prob(0.1)", settings={"cycle length": ""}).warnings
+    assert "6 months by default" in warning
+
+
+def test_a_horizon_that_shrinks_with_the_cycle_length_is_pointed_out():
+    built = model({"horizon": "24 cycles"}, states="state|utility\nA|1").set(cycle_length="1 month")
+    assert any("24 cycles are 2 years" in text for text in built.warnings)
