@@ -16,7 +16,7 @@ from heconomics.engines.microsimulation.blocks import at_the_start
 from heconomics.engines.outcomes import OUTCOMES, Detail, Outcomes, items_of
 from heconomics.engines.population import subgroup_shares
 from heconomics.engines.tree import branch_chances
-from heconomics.model.arrays import Array
+from heconomics.model.arrays import Array, Value
 from heconomics.model.batch import Batch
 from heconomics.model.model import Model
 
@@ -110,18 +110,24 @@ class BaseCase:
 
 
 def branch_probabilities(model: Model, strategy: int) -> dict[str, list[float]]:
-    """For each node that a strategy starts through, the chance of its branches, averaged over subgroups."""
+    """For each node that a strategy starts through, the chance of its branches among all who reach it."""
     structure = model.structure
     own, weights = structure.strategies[strategy], subgroup_shares(model, Batch())[0][:, 0]
     scopes = [
         model.scope(own, subgroup, at_the_start(model, n)) for n, subgroup in enumerate(structure.subgroups)
     ]
-    return {
-        key: (
-            weights @ [[np.mean(c) for c in branch_chances(node, s, (), Checker())] for s in scopes]
-        ).tolist()
-        for key, node in structure.nodes_from(own.start).items()
-    }
+    # For each subgroup, the chance of reaching each node.
+    reach: list[dict[str, Value]] = [{own.start: 1.0} for _ in scopes]
+    found = {}
+    for key, node in structure.nodes_from(own.start).items():
+        chances = [branch_chances(node, scope, (), Checker()) for scope in scopes]
+        flows = [[here[key] * chance for chance in row] for here, row in zip(reach, chances, strict=True)]
+        for here, row in zip(reach, flows, strict=True):
+            for branch, flow in zip(node.branches, row, strict=True):
+                here[branch.target] = here.get(branch.target, 0) + flow
+        taking, if_reached = (weights @ [list(map(np.mean, row)) for row in t] for t in (flows, chances))
+        found[key] = (taking / taking.sum() if taking.any() else if_reached).tolist()
+    return found
 
 
 def base_case(model: Model) -> BaseCase:

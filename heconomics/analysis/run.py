@@ -20,6 +20,7 @@ from heconomics.analysis.two_way import TwoWay, two_way
 from heconomics.analysis.validation import Validation, validation_for_report
 from heconomics.analysis.verification.verify import Verification, verify
 from heconomics.engines.work import working
+from heconomics.model.formulas.functions import ROUNDING
 from heconomics.model.model import Model
 from heconomics.sheets.problems import ModelError, distinct, suggest
 
@@ -150,8 +151,16 @@ def _spans(model: Model, rows: tuple[tuple[str, ...], ...], warnings: list[str])
 
 
 def _pairs(model: Model, bars: Tornado | None, warnings: list[str]) -> list[list[Span]]:
-    """The pairs that the model names, or else the two widest bars of the tornado."""
+    """The pairs that the model names, or else the two widest bars of the tornado that can move apart."""
     if model.settings.two_way or len(all_spans(model)) < 2:
         return _spans(model, model.settings.two_way, warnings)
-    widest = (bars or tornado(model)).bars()["parameter"][:2]
-    return [[span(model, name) for name in widest]]
+    first, *others = (span(model, name) for name in (bars or tornado(model)).bars()["parameter"])
+    return [[first, other] for other in others if _can_differ(model, first, other)][:1]
+
+
+def _can_differ(model: Model, *pair: Span) -> bool:
+    """Not if they are the only shares of a whole, or one is worked out from the other."""
+    first, second = (each.parameter for each in pair)
+    needs, shares = model.definitions.needs, (first.value or 0) + (second.value or 0)
+    is_whole = first.group and first.group == second.group and shares > 1 - ROUNDING
+    return not (is_whole or first.key in needs[second.key] or second.key in needs[first.key])

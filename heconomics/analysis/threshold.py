@@ -9,7 +9,7 @@ import pandas as pd
 
 from heconomics.analysis.effort import is_noisy
 from heconomics.analysis.sweep import Span, Sweep, sweep
-from heconomics.analysis.terms import Terms, preferred
+from heconomics.analysis.terms import Terms, is_best, preferred
 from heconomics.model.arrays import Indices
 from heconomics.model.batch import moving
 from heconomics.model.model import Model
@@ -39,6 +39,16 @@ class Thresholds:
     @property
     def warnings(self) -> tuple[str, ...]:
         return self.first_look.warnings(self.spans)
+
+    def passed(self) -> list[tuple[Span, str]]:
+        """Each range that leaves out its value and has another choice at its near end; and that choice."""
+        usual, found = is_best(self.first_look.base("nmb")), []
+        for each, line in zip(self.spans, preferred(self.first_look.values("nmb")), strict=True):
+            value = each.parameter.value or 0
+            nearest = line[0 if value < each.low else -1]
+            if not each.low <= value <= each.high and nearest >= 0 and not usual[nearest]:
+                found.append((each, self.terms.strategies[nearest]))
+        return found
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def _values_in(model: Model, batch: Batch, key: str) -> Array:
     if key in batch.values:
         return batch.values[key]
     parameter = model.parameters[key]
-    if parameter.group or model.definitions.needs[key].isdisjoint(batch.values):
+    if model.definitions.needs[key].isdisjoint(batch.values):
         return np.full(batch.size, parameter.value)
     # It is worked out from a parameter that this batch moves.
     scope = model.scope(model.structure.strategies[0], model.structure.subgroups[0], batch.values)

@@ -7,7 +7,6 @@ from heconomics.model.budget import read_budget
 from heconomics.model.correlations import read_correlations
 from heconomics.model.curves.partitions import starts_of, with_partitions
 from heconomics.model.curves.sheet import Curves
-from heconomics.model.formulas.syntax import Formula, Number
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.meaning import refuse_other_formats, understood
 from heconomics.model.model import Changes, Model
@@ -85,12 +84,6 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
     earlier_warnings = len(problems.warnings)
     parameters = read_parameters(rows, changes.parameters, names, settings.years_a_cycle)
     uncertainty_warnings = tuple(problems.warnings[earlier_warnings:])
-    # The shares of a group may have been rescaled to make room for a replaced one.
-    shares = {
-        key: Formula(Number(parameter.value), parameter.value_cell)
-        for key, parameter in parameters.items()
-        if parameter.group and parameter.value is not None
-    }
     reader = Reader(records, names)
     subgroups = [] if layouts["Population"] is PATIENT_LIST else records["Population"]
     structure = read_structure(records | {"Population": subgroups}, reader)
@@ -104,7 +97,7 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         settings,
         parameters,
         read_correlations(records["Correlations"], parameters, changes.parameters, problems),
-        replace(names.definitions, formulas={**names.definitions.formulas, **shares}),
+        names.definitions,
         structure,
         _read_scenarios(records["Scenarios"], [p.name for p in parameters.values()], problems),
         uncertainty_warnings=uncertainty_warnings,

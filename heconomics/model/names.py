@@ -94,6 +94,11 @@ class Names:
         )
         return Name(key, label)
 
+    def redefine(self, formulas: Mapping[str, Formula]) -> None:
+        """Give some parameters other formulas, whose names have their meaning already."""
+        self.defined |= {key: [formula] for key, formula in formulas.items()}
+        self.definitions = self._define(self._in_order())
+
     def variables(self, keys: Sequence[str], row: int) -> dict[str, Formula]:
         """The formulas of some variables, for one strategy or subgroup."""
         is_variable = {key for key, declaration in self.declared.items() if declaration.is_variable}

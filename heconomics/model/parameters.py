@@ -5,11 +5,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from heconomics.model.curves.trees import call
 from heconomics.model.distributions import Dirichlet, Distribution, central_interval
 from heconomics.model.formulas.explain import why_undefined
 from heconomics.model.formulas.functions import ROUNDING
 from heconomics.model.formulas.scope import Scope
-from heconomics.model.formulas.syntax import BROKEN, Formula, Node, walk
+from heconomics.model.formulas.syntax import BROKEN, Formula, Node, Number, walk
 from heconomics.model.names import Names
 from heconomics.model.uncertainty import Stated, distribution_of, read_family, warn_if_off_centre
 from heconomics.sheets.grid import Cell, addresses
@@ -45,18 +46,34 @@ def read_parameters(
     records: Mapping[str, Record], replaced: Mapping[str, Cell], names: Names, years_a_cycle: float
 ) -> dict[str, Parameter]:
     """`replaced` holds the values that a scenario or an option puts in place of the sheet's."""
-    reader = _Reader(records, replaced, names, years_a_cycle)
-    parameters, stated = {}, {}
-    for key, record in records.items():
-        parameters[key] = reader.plain(key, record)
-        with names.problems.collecting():
-            parameters[key], stated[key] = reader.with_uncertainty(parameters[key], record)
+    shares = {key: record for key, record in records.items() if not record["group"].blank}
+    parameters, stated = _Reader(records, replaced, names, years_a_cycle).read(shares)
     for group in dict.fromkeys(parameter.group for parameter in parameters.values() if parameter.group):
         members = [parameter for parameter in parameters.values() if parameter.group == group]
         if all(member.key in stated for member in members):
             with names.problems.collecting():
-                parameters |= _settle_group(members, stated, replaced, names.problems)
-    return parameters
+                settled = _settle_group(members, stated, replaced, names.problems)
+                parameters |= settled
+                if 0 < len(settled) < len(members):
+                    names.redefine(_making_room(members, settled, names))
+    # The others come second, as they may be worked out from shares that have just made room.
+    others = {key: record for key, record in records.items() if key not in shares}
+    parameters |= _Reader(records, replaced, names, years_a_cycle).read(others)[0]
+    for key, record in records.items():
+        _warn_if_outside(parameters[key], record, names.problems)
+    return {key: parameters[key] for key in records}
+
+
+def _warn_if_outside(parameter: Parameter, record: Record, problems: Problems) -> None:
+    if parameter.interval is None or parameter.value is None:
+        return
+    low, high = parameter.interval
+    if not low <= parameter.value <= high:
+        problems.warn(
+            addresses([record["low"], record["high"]]),
+            f"the range of {parameter.name}, {low:g} to {high:g}, leaves out its value, "
+            f"{parameter.value:g}. Check all three.",
+        )
 
 
 class _Reader:
@@ -72,6 +89,14 @@ class _Reader:
             for key, record in records.items()
             if record["distribution"].key not in ("", "fixed") or not record["group"].blank
         }
+
+    def read(self, records: Mapping[str, Record]) -> tuple[dict[str, Parameter], dict[str, Stated]]:
+        parameters, stated = {}, {}
+        for key, record in records.items():
+            parameters[key] = self.plain(key, record)
+            with self.problems.collecting():
+                parameters[key], stated[key] = self.with_uncertainty(parameters[key], record)
+        return parameters, stated
 
     def needs(self, formula: Formula) -> frozenset[str]:
         return self.names.definitions.needed_by(formula.names)
@@ -124,7 +149,7 @@ class _Reader:
         else:
             distribution = distribution_of(stated, value, self.problems)
         parameter = replace(parameter, distribution=distribution, group=group)
-        return self.with_interval(parameter, stated, record), stated
+        return self.with_interval(parameter, stated), stated
 
     def recentred(self, parameter: Parameter, stated: Stated) -> Distribution | None:
         """A distribution that is given by mean and SD follows a replaced value, where it can."""
@@ -132,25 +157,19 @@ class _Reader:
             with contextlib.suppress(ModelError):
                 return distribution_of(stated, self.constant(parameter.value_cell), Problems())
         if stated.family != "fixed":
+            follows = self.needs(self.names.defined[parameter.key][0]) & self.uncertain
             self.problems.warn(
                 parameter.value_cell,
-                f"{parameter.name} is now fixed in the PSA: its distribution ({stated.cell.text}) cannot be "
-                "moved to the new value.",
+                f"{parameter.name} {'now follows its formula' if follows else 'is now fixed'} in the PSA: "
+                f"its distribution ({stated.cell.text}) cannot be moved to the new value.",
             )
         return None
 
-    def with_interval(self, parameter: Parameter, stated: Stated, record: Record) -> Parameter:
+    def with_interval(self, parameter: Parameter, stated: Stated) -> Parameter:
         if stated.interval is None or (parameter.value is None and parameter.key in self.replaced):
             return parameter
-        low, high = stated.interval
         if parameter.value is None:
             self.constant(parameter.value_cell)
-        elif not low <= parameter.value <= high:
-            self.problems.warn(
-                addresses([record["low"], record["high"]]),
-                f"the range of {parameter.name}, {low:g} to {high:g}, leaves out its value, "
-                f"{parameter.value:g}. Check all three.",
-            )
         return replace(parameter, interval=stated.interval)
 
     def stated(self, record: Record) -> Stated:
@@ -201,6 +220,23 @@ def _settle_group(
             warn_if_off_centre(distribution, value, stated[member.key].cell, problems)
         settled[member.key] = replace(member, value=value, distribution=distribution)
     return settled
+
+
+def _making_room(members: list[Parameter], free: Mapping[str, Parameter], names: Names) -> dict[str, Formula]:
+    """The formulas of the shares that were not replaced, scaled to fill what the replaced ones leave."""
+    own = {member.key: names.defined[member.key][0] for member in members}
+    has_room = any(member.value for member in members if member.key in free)
+    if not (has_room and any(formula.names for formula in own.values())):
+        return {key: Formula(Number(member.value or 0.0), own[key].cell) for key, member in free.items()}
+    # They still follow the parameters that they are worked out from.
+    given = _sum([formula.node for key, formula in own.items() if key not in free])
+    scale = call("/", call("max", call("-", 1, given), 0), _sum([own[key].node for key in free]))
+    return {key: Formula(call("*", own[key].node, scale), own[key].cell) for key in free}
+
+
+def _sum(nodes: list[Node]) -> Node:
+    half = len(nodes) // 2
+    return call("+", _sum(nodes[:half]), _sum(nodes[half:])) if half else nodes[0]
 
 
 def _counts(

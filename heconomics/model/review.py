@@ -34,6 +34,7 @@ def review(model: Model, names: Names, problems: Problems) -> None:
     _unreachable(model, problems)
     _starting_states(model, problems)
     _odd_rewards(model, problems)
+    _cycle_of_a_tree(model, names, problems)
 
 
 def _sheet_names(model: Model, problems: Problems) -> None:
@@ -186,6 +187,19 @@ def _starting_states(model: Model, problems: Problems) -> None:
                         f"everyone leaves after one cycle and, {short} cycle of this cost. If it is due in "
                         'full, use the column "entry cost".',
                     )
+
+
+def _cycle_of_a_tree(model: Model, names: Names, problems: Problems) -> None:
+    """A plain tree has no cycles, so nobody would look for the default length in its results."""
+    if model.structure.states or "cycle length" in model.settings.cells:
+        return
+    for formula in names.used:
+        if "cycle_length" in model.definitions.needed_by(formula.names):
+            problems.warn(
+                formula.cell,
+                f"this uses the cycle length, which is {model.settings.cycle_length} by default, though the "
+                'model has no cycles. Give the years, as in rate_to_prob(r, 1), or set "cycle length".',
+            )
 
 
 def _all_leave(key: str, state: State, scope: Scope) -> bool:

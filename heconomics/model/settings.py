@@ -220,6 +220,13 @@ def read_settings(
             "probabilities and costs that are given per cycle are not converted to the new cycle length. "
             "Rates, per_cycle() and annual costs are.",
         )
+        if settings.horizon and settings.horizon.unit == "cycle" and "horizon" not in replaced:
+            years = settings.horizon.amount * settings.years_a_cycle
+            problems.warn(
+                cells["horizon"][0],
+                f"with the new cycle length, {settings.horizon} are {years:.4g} years. To keep the horizon "
+                "as it was, give it in years.",
+            )
     for name in ("discount costs", "discount effects"):
         if (rate := values.get(_field(name), 0)) > 0.15 and "%" not in cells[name][0].text:
             problems.warn(cells[name][0], f"this discounts at {rate:.0%} a year. Did you mean {rate:g}%?")

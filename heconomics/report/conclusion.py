@@ -1,15 +1,19 @@
 """The conclusion in plain words."""
 
+import math
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
 from heconomics.analysis.acceptability import expected_loss, probability_best
+from heconomics.analysis.evppi import LEAST_DRAWS
 from heconomics.analysis.patient_noise import close_rival
 from heconomics.analysis.psa import Sample
 from heconomics.analysis.ranking import FRONTIER
 from heconomics.analysis.run import Analyses
 from heconomics.analysis.terms import Terms
 from heconomics.analysis.threshold import Thresholds
-from heconomics.model.distributions import Z_95
 from heconomics.report import wording
 from heconomics.report.simulation import noise_sentences
 from heconomics.report.value_sentences import budget_sentences, research_sentences
@@ -82,11 +86,16 @@ def _recommendation(table: pd.DataFrame, terms: Terms, close_rival: str | None) 
 
 def _close_rival(sample: Sample | None) -> str | None:
     """The nearest strategy whose mean is below the best one's by less than the 95% Monte Carlo margin."""
-    if sample is None or sample.draws < 2:
+    from scipy.special import stdtrit
+
+    if sample is None:
         return None
     net_benefit, best = sample.net_benefit(), sample.table["preferred"].to_numpy()
     gaps = net_benefit[best.argmax()] - net_benefit
-    margins = Z_95 * gaps.std(axis=1, ddof=1) / sample.draws**0.5
+    # Student's t, for the sake of a PSA with few draws. One draw settles nothing.
+    margins = np.full(len(gaps), np.inf)
+    if sample.draws > 1:
+        margins = stdtrit(sample.draws - 1, 0.975) * gaps.std(axis=1, ddof=1) / sample.draws**0.5
     close = [n for n, gap in enumerate(gaps.mean(axis=1)) if not best[n] and gap < margins[n]]
     return sample.terms.strategies[min(close, key=lambda n: gaps[n].mean())] if close else None
 
@@ -131,7 +140,12 @@ def _changes(analyses: Analyses) -> list[str]:
 def _other_thresholds(table: pd.DataFrame, terms: Terms) -> list[str]:
     """The amounts at which the choice passes to its neighbours on the frontier."""
     frontier = table[table["status"] == FRONTIER]
-    steps = frontier[frontier["icer"] > 0].sort_values("icer", kind="stable").to_dict("records")
+    steps: list[dict[Any, Any]] = []
+    for row in frontier[frontier["icer"] > 0].sort_values("cost", kind="stable").to_dict("records"):
+        # Where steps have the same ICER, the choice passes over the strategies between them.
+        if steps and math.isclose(row["icer"], steps[-1]["icer"]):
+            row["icer_against"] = steps.pop()["icer_against"]
+        steps.append(row)
     below = [row for row in steps if row["icer"] <= terms.wtp][::-1]
     above = [row for row in steps if row["icer"] > terms.wtp]
     changes = []
@@ -206,6 +220,8 @@ def _certainty(sample: Sample, base: pd.DataFrame) -> list[str]:
         text += f" Its lead over {rival} is within the Monte Carlo error: more draws may reverse it."
     evpi = money(expected_loss(net_benefit).min(), terms)
     sentences = [f"{text} Removing all uncertainty would be worth {evpi} per patient."]
+    if sample.draws < LEAST_DRAWS:
+        sentences.append("With so few draws, no share, interval or value of research can be relied on.")
     if best != best_of(base):
         sentences.append(
             f"The base case disagrees: it favours {listed(best_of(base))}. The recommendation follows the "
@@ -216,12 +232,23 @@ def _certainty(sample: Sample, base: pd.DataFrame) -> list[str]:
 
 def threshold_summary(result: Thresholds) -> str:
     rows = result.table.to_dict("records")
-    if not rows and len(result.spans) == 1:
+    sentences = [
+        f'The range of "{each.parameter.label}", {wording.number(each.low)} to {wording.number(each.high)}, '
+        f"leaves out its value of {wording.number(each.parameter.value or 0)}, and the choice changes to "
+        f"{strategy} on the way there."
+        for each, strategy in result.passed()
+    ]
+    if rows:
+        sentences.insert(0, _thresholds(rows))
+    elif len(result.spans) == 1:
         (only,) = result.spans
         ends = f"{wording.number(only.low)} and {wording.number(only.high)}"
-        return f"There is no threshold for {only.parameter.label} between {ends}: the choice stays the same."
-    if not rows:
-        return "No single parameter changes the base case's choice within its range."
+        same = "" if sentences else ": the choice stays the same"
+        sentences.append(f"There is no threshold for {only.parameter.label} between {ends}{same}.")
+    return " ".join(sentences) or "No single parameter changes the base case's choice within its range."
+
+
+def _thresholds(rows: list[dict[Any, Any]]) -> str:
     changes = []
     rows.sort(key=lambda row: abs(row["threshold"] - row["value"]) / (row["high"] - row["low"]))
     for row in rows[:_MOST_NAMED]:

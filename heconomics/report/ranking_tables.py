@@ -25,7 +25,8 @@ def ranked(
     """One or more rankings of the strategies, which the columns `by` tell apart."""
     frame = pd.concat([table.assign(verdict=pd.array(verdicts(table), dtype=object)) for table in tables])
     columns = (by or {}) | STRATEGY | outcome_columns(terms)
-    if by or frame["life_years"].isna().all():
+    # A plain tree counts no time, and another program's draws may have none.
+    if by or not frame["life_years"].any():
         del columns["life_years"]
     if len(terms.strategies) > 1:
         columns |= {
@@ -40,7 +41,8 @@ def ranked(
 
 def base_table(analyses: Analyses) -> Table:
     terms = analyses.base.terms
-    caption = "Base case, per patient, discounted. NMB is net monetary benefit."
+    discounted = ", discounted" if analyses.model.structure.states else ""
+    caption = f"Base case, per patient{discounted}. NMB is net monetary benefit."
     if len(terms.strategies) > 1:
         caption += (
             f" Increments are against {terms.strategies[terms.comparator]}; an ICER is against the next "

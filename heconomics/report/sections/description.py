@@ -19,7 +19,7 @@ def structure_section(model: Model) -> Iterator[Block]:
     if any(strategy.description for strategy in structure.strategies):
         rows = tuple((strategy.name, strategy.description) for strategy in structure.strategies)
         yield Table("Strategies", "The strategies.", ("Strategy", "Description"), ("text", "text"), rows)
-    averaged = ", averaged over the subgroups" if len(structure.subgroups) > 1 else ""
+    averaged = ", among all who reach each node" if len(structure.subgroups) > 1 else ""
     yield Picture(
         "tree", f"The strategy tree, with the base case's probabilities{averaged}.", strategy_tree(model)
     )

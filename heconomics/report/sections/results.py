@@ -21,7 +21,8 @@ def base_case_section(analyses: Analyses) -> Iterator[Block]:
     )
     yield Picture("plane", caption, plane(base.table, terms), plane_words(base.table, terms))
     plain = outcome_columns(terms, undiscounted=True)
-    yield table_of("Undiscounted", "Totals per patient, undiscounted.", base.table, STRATEGY | plain)
+    if structure.states:
+        yield table_of("Undiscounted", "Totals per patient, undiscounted.", base.table, STRATEGY | plain)
     if len(structure.cost_categories) > 1:
         columns: Columns = {"category": ("Category", "text"), "cost": ("Cost", "money")}
         columns["undiscounted_cost"] = plain["undiscounted_cost"]
