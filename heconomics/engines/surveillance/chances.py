@@ -110,7 +110,7 @@ class Chances:
     def moves(self) -> Moves:
         states = self.programme.states
         formulas = [move.chance for state in states.values() for move in state.moves]
-        return self._shared("moves", formulas, self._moves)
+        return self.once("moves", formulas, self._moves)
 
     def rates(self) -> Array:
         """Where the natural history is continuous, the yearly rate of each row of `moves`."""
@@ -120,7 +120,7 @@ class Chances:
     def symptom_rates(self) -> Array:
         """[step, hidden state, subgroup, batch]"""
         rates = {key: state.symptom_rate for key, state in self.programme.states.items()}
-        return self._shared(
+        return self.once(
             "symptoms",
             rates.values(),
             lambda: stacked([self._each(("symptoms", key), rates[key], is_rate=True) for key in rates]),
@@ -130,7 +130,7 @@ class Chances:
         """The chance of each result, as [step, hidden state, subgroup, batch]."""
         chances = self.programme.tests[test].chances
         formulas = [formula for own in chances.values() for formula in own.values()]
-        return self._shared(("test", test), formulas, lambda: self._results(test))
+        return self.once(("test", test), formulas, lambda: self._results(test))
 
     def routes(self, step: str) -> tuple[list[tuple[Route, Array]], Array]:
         """The chance of each route that anybody takes, and of none, as [step, hidden state, ...]."""
@@ -187,7 +187,7 @@ class Chances:
             for scope, checker in self._checking(place)
         ]
 
-    def _shared(self, name: Any, formulas: Iterable[Formula | None], work_out: Callable[[], Part]) -> Part:
+    def once(self, name: Any, formulas: Iterable[Formula | None], work_out: Callable[[], Part]) -> Part:
         """A part is the same in all strategies that agree on the variables which it uses."""
         needs = self.model.definitions.needed_by(name for f in formulas if f for name in f.names)
         key = (name, *(formula.node for k, formula in self.strategy.variables.items() if k in needs))

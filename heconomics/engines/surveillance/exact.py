@@ -6,12 +6,15 @@ state without disease, which follows the part of it that has had no false positi
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from heconomics.engines.surveillance.chances import Chances, Due, moves_the_flow, step_ends
 from heconomics.engines.surveillance.flow import Flow
+from heconomics.engines.surveillance.mass import Waiting, in_runs
+from heconomics.engines.surveillance.paths import ONSET, paths_of
 from heconomics.model.arrays import Array, Value
 from heconomics.model.programme import DIAGNOSE, RESUME, Route
 
@@ -34,57 +37,6 @@ def _at(values: Array, end: int) -> Array:
     """The values of the step that has just ended."""
     now: Array = values[max(end - 1, 0) if len(values) > 1 else 0]
     return now
-
-
-def _runs(edges: list[tuple[int, int, int]]) -> list[tuple[slice, slice, slice]]:
-    """Edges (source, target, chance), joined where the next has the next target and the next chance."""
-    runs: list[list[tuple[int, int, int]]] = []
-    for edge in edges:
-        if runs:
-            first, count = runs[-1][0], len(runs[-1])
-            strides = (0, 1) if count == 1 else (runs[-1][1][0] - first[0],)
-            if any(edge == (first[0] + s * count, first[1] + count, first[2] + count) for s in strides):
-                runs[-1].append(edge)
-                continue
-        runs.append([edge])
-    return [
-        (slice(a[0], z[0] + 1), slice(a[1], z[1] + 1), slice(a[2], z[2] + 1))
-        for a, z in ((run[0], run[-1]) for run in runs)
-    ]
-
-
-class _Waiting:
-    """Everybody alive and undiagnosed. Position 0 is in no work-up; the others wait for a step of one."""
-
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self.store = np.zeros((8, *shape))
-        # For each position, the end at which it is due, the work-up step, and what began the work-up.
-        self.keys: list[Any] = [None]
-        self.positions: dict[Any, int] = {}
-
-    @property
-    def all(self) -> Array:
-        return self.store[: len(self.keys)]
-
-    def add(self, key: tuple[int, str, int], mass: Array) -> None:
-        if (position := self.positions.get(key)) is not None:
-            self.store[position] += mass
-            return
-        position = self.positions[key] = len(self.keys)
-        if position == len(self.store):
-            self.store = np.concatenate([self.store, np.empty_like(self.store)])
-        self.keys.append(key)
-        self.store[position] = mass
-
-    def take(self, key: tuple[int, str, int]) -> Array | None:
-        if (position := self.positions.pop(key, None)) is None:
-            return None
-        mass: Array = self.store[position].copy()
-        last = self.keys.pop()
-        if position < len(self.keys):
-            self.keys[position], self.positions[last] = last, position
-            self.store[position] = self.store[len(self.keys)]
-        return mass
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,11 +68,12 @@ class _Mass:
         # Members of a batch that differ only in what things are worth share one flow.
         size = chances.batch.size if moves_the_flow(chances.model, chances.batch) else 1
         self.columns = (len(chances.scopes), max([size, *(when.shape[-1] for _, when in due)]))
-        self.waiting = _Waiting((len(self.rows), *self.columns))
+        self.waiting = Waiting((len(self.rows), *self.columns))
         self.waiting.store[0, self.rows == 0] = 1
         # Those who have come to a work-up step at this end, by the step and what began their work-up.
         self.now: dict[tuple[str, int], Array] = {}
         self.steps: dict[str, _Step] = {}
+        self.order = list(product((*self.programme.work_up, DIAGNOSE), (_BY_TEST, _BY_SYMPTOMS)))
 
         self.ends = self.programme.steps + 1
         self.diagnosed = np.zeros((self.ends, self.count, *self.columns))
@@ -134,11 +87,12 @@ class _Mass:
     def run(self, last: int) -> Array:
         """Go up to the end `last`. Return the number in each hidden state before the tests of each end."""
         moves, programme = self.chances.moves(), self.programme
-        number = {key: n for n, key in enumerate(programme.states)}
-        edges = [(number[a], number[b], n) for n, (a, b) in enumerate(moves.rows) if b in number]
+        edges = dict(paths_of(self.chances).edges)
         unalarmed = {int(state): self.count + n for n, state in enumerate(self.free)}
-        edges += [(unalarmed[a], unalarmed[b], n) for a, b, n in edges if a in unalarmed and b in unalarmed]
-        runs, chances = _in_runs(edges, moves.chances)
+        edges |= {
+            (unalarmed[a], unalarmed[b]): p for (a, b), p in edges.items() if {a, b} <= unalarmed.keys()
+        }
+        runs = in_runs(edges)
         quiet = np.exp(-self.chances.symptom_rates() * programme.years_a_step)[:, self.rows]
         on_symptoms = np.array([state.on_symptoms for state in programme.states.values()])[self.rows]
         symptoms = {
@@ -152,8 +106,7 @@ class _Mass:
         for end in range(last + 1):
             mass = self.waiting.all
             if end:
-                chance = _at(chances, end)
-                flows = [mass[:, source] * chance[own] for source, _, own in runs]
+                flows = [mass[:, source] * _at(chances, end) for source, _, chances in runs]
                 mass *= _at(moves.staying, end)[self.rows]
                 for (_, target, _), flow in zip(runs, flows, strict=True):
                     mass[:, target] += flow
@@ -177,19 +130,20 @@ class _Mass:
         self.waiting.store[0] = idle
 
     def _work_up(self, end: int) -> None:
-        for key in (*self.programme.work_up, DIAGNOSE):
-            for origin in (_BY_TEST, _BY_SYMPTOMS):
-                mass, waited = self.now.pop((key, origin), None), self.waiting.take((end, key, origin))
-                if waited is not None:
-                    mass = waited if mass is None else mass + waited
-                if mass is None:
-                    continue
-                if key == DIAGNOSE:
-                    self._diagnose(mass, end, origin)
-                else:
-                    self.tests[self._step(key).test][end] += mass[: self.count].sum(axis=0)
-                    resuming = self._test(key, mass, end, origin)
-                    self.waiting.store[0] += resuming
+        waiting, now = self.waiting, self.now
+        for key, origin in self.order:
+            mass = now.pop((key, origin), None)
+            if (end, key, origin) in waiting.positions:
+                waited = waiting.take((end, key, origin))
+                mass = waited if mass is None else np.add(waited, mass, out=waited)
+            if mass is None:
+                continue
+            if key == DIAGNOSE:
+                self._diagnose(mass, end, origin)
+            else:
+                self.tests[self._step(key).test][end] += np.add.reduce(mass[: self.count])
+                resuming = self._test(key, mass, end, origin)
+                waiting.store[0] += resuming
 
     def _test(self, key: str, mass: Array, end: int, origin: int) -> Array:
         """Send on those whose result calls for more, and return the others."""
@@ -209,7 +163,8 @@ class _Mass:
         return mass * _at(step.resuming, end)
 
     def _diagnose(self, mass: Array, end: int, origin: int) -> None:
-        ill, alarmed = mass[: self.count] * self.is_ill[:, None, None], mass[self.free]
+        ill, alarmed = mass[: self.count], mass[self.free]
+        ill[self.free] = 0
         self.diagnosed[end] += ill
         self.found[origin] += ill.sum(axis=0)
         self.false_positives += alarmed.sum(axis=0)
@@ -248,23 +203,17 @@ class _Mass:
         for left, there, found in zip(after, before, self.diagnosed, strict=True):
             np.subtract(there, found, out=left)
             left *= left > 1e-14 * there  # Where all are found, rounding must leave nobody.
-        moves, states = self.chances.moves(), self.programme.states
-        number = {key: n for n, key in enumerate(states)}
-        onsets, deaths, charged = self._by_end(), {key: self._by_end() for key in self.programme.deaths}, {}
+        counts: dict[tuple[Any, ...], Array] = defaultdict(self._by_end)
+        for event, by_state in paths_of(self.chances).events.items():
+            for state, chance in by_state.items():
+                counts[event][1:] += after[:-1, state] * chance
+        onsets = counts[ONSET]
         onsets[0] = self.is_ill[0]
-        amounts = [move.amounts for state in states.values() for move in state.moves]
-        for n, (source, target) in enumerate(moves.rows):
-            counts = [deaths[target]] if target in deaths else []
-            if target in states and states[target].disease and not states[source].disease:
-                counts.append(onsets)
-            if amounts[n]:
-                charged[n] = self._by_end()
-                counts.append(charged[n])
-            for count in counts:
-                count[1:] += after[:-1, number[source]] * moves.chances[:, n]
         # Disease is undiagnosed from its onset until it is found, or else to the end, in the dead as well.
         months_left = 12 * (step_ends(self.chances.model)[-1] - step_ends(self.chances.model))
         months = np.einsum("e,egb->gb", months_left, onsets - self.diagnosed.sum(axis=1))
+        if self.programme.is_continuous:  # An onset is then in the middle of its step, on average.
+            months += np.einsum("e,egb->gb", -np.diff(months_left) / 2, onsets[1:])
         last = self.waiting.all.sum(axis=0)
         alarmed = np.maximum(last[self.free].sum(axis=0) - last[self.count :].sum(axis=0), 0)
         return Flow(
@@ -272,24 +221,13 @@ class _Mass:
             after,
             self.diagnosed,
             onsets,
-            deaths,
+            {key: counts["death", key] for key in self.programme.deaths},
             self.tests,
             dict(self.routes),
-            charged,
+            {event[1]: count for event, count in counts.items() if event[0] == "row"},
             found_by_test=self.found[_BY_TEST],
             found_by_symptoms=self.found[_BY_SYMPTOMS],
             months_undiagnosed=np.maximum(months, 0),
             false_positives=self.false_positives,
             alarmed=alarmed,
         )
-
-
-def _in_runs(
-    edges: list[tuple[int, int, int]], chances: Array
-) -> tuple[list[tuple[slice, slice, slice]], Array]:
-    """The edges in runs that are each moved at once, with their chances put in that order."""
-    by_source, by_distance = sorted(edges), sorted(edges, key=lambda e: (e[1] - e[0], e[0]))
-    fans = {source for source, _, _ in edges if sum(edge[0] == source for edge in edges) > 2}
-    edges = [e for e in by_source if e[0] in fans] + [e for e in by_distance if e[0] not in fans]
-    runs = _runs([(source, target, n) for n, (source, target, _) in enumerate(edges)])
-    return runs, chances[:, [row for _, _, row in edges]]

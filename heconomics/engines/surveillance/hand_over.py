@@ -1,6 +1,8 @@
 """Valuing the time on a schedule, and handing those who leave it to the cohort of the ordinary model."""
 
 from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -35,14 +37,19 @@ def boundaries_reached(model: Model) -> int:
 
 def on_boundaries(model: Model, leaving: Array, *, split: bool = True) -> Array:
     """[end of step, ...] to [boundary, ...]. Without `split`, all go to the next boundary."""
+    arriving: Array = _weights(model, split) @ leaving.reshape(len(leaving), -1)
+    return arriving.reshape(-1, *leaving.shape[1:])
+
+
+@lru_cache(maxsize=2)
+def _weights(model: Model, split: bool) -> Any:
+    """[boundary, end of step], sparse."""
     from scipy.sparse import csr_array
 
     before, later = neighbours(model, step_ends(model))
     later, ends = later if split else np.ceil(later), np.arange(len(before))
     places = np.concatenate([before, before + (later > 0)]), np.concatenate([ends, ends])
-    weights = csr_array((np.concatenate([1 - later, later]), places), (boundaries_reached(model), len(ends)))
-    arriving = np.asarray(weights @ leaving.reshape(len(ends), -1))
-    return arriving.reshape(-1, *leaving.shape[1:])
+    return csr_array((np.concatenate([1 - later, later]), places), (boundaries_reached(model), len(ends)))
 
 
 class HandOver:

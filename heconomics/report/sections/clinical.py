@@ -30,8 +30,10 @@ def clinical_section(results: ClinicalResults | None, terms: Terms) -> Iterator[
         "cost_per_month_of_latency_avoided": ("For each month of latency avoided", "money"),
     }
     if whole[list(prices)].notna().any(axis=None):
-        caption = f"The extra cost of all care, against {usual}, for what is gained. Blank where nothing is."
-        yield table_of("Cost of finding", caption, whole[whole["strategy"] != usual], STRATEGY | prices)
+        caption = f"The extra cost of all care, against {usual}, for what is gained."
+        others = whole[whole["strategy"] != usual]
+        others = others.assign(**{column: others[column].map(_price) for column in prices})
+        yield table_of("Cost of finding", caption, others, STRATEGY | prices)
     if len(whole) < len(results.table):
         by: Columns = {"subgroup": ("Subgroup", "text")}
         caption = "The clinical outcomes in each subgroup."
@@ -64,6 +66,10 @@ def _tables(
     for name, (caption, beginnings) in groups.items():
         names = [key for key in results.outcomes if f"{key} ".startswith(beginnings)]
         yield name, caption, whole, _columns(results, names)
+
+
+def _price(amount: float) -> float | str:
+    return "no gain" if pd.isna(amount) else "saves money" if amount < 0 else amount
 
 
 def _columns(results: ClinicalResults, names: list[str]) -> Columns:

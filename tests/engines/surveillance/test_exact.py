@@ -164,6 +164,15 @@ def test_survival_after_diagnosis_follows_the_tree_and_the_time_in_the_state():
         assert outcome(built, f"survival_after_diagnosis_{year}") == pytest.approx(expected)
 
 
+def test_with_rates_a_patient_can_move_twice_in_one_step():
+    built = programme(
+        history="from|to|rate|cost\nFree|Ill|0.3\nIll|Dead|2|1000", schedules="schedule\nYearly"
+    )
+    ill = 0.3 / (2 - 0.3) * (math.exp(-0.9) - math.exp(-6))
+    assert outcome(built, "cost") == pytest.approx(1000 * (1 - math.exp(-0.9) - ill), rel=2e-4)
+    assert outcome(built, "recurrences") == pytest.approx(1 - math.exp(-0.9))
+
+
 def test_a_tree_may_send_some_to_a_schedule_and_others_past_it():
     built = programme(
         strategies="strategy|start\nOnly|Risk",
