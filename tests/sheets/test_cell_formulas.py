@@ -36,6 +36,7 @@ X, Y = "Parameters!B2", "Parameters!$B$3"
         (f"={Y}^-{X}", lambda x: 2**-x),
         (f"=10-({X}-1)/({Y}*4)", lambda x: 10 - (x - 1) / 8),
         (f"={X}%*50%", lambda x: x / 200),
+        (f"=ROUND(-{X}/2,0)+ROUND({X}*0.335,2)", lambda x: {3: -2 + 1.01, 5: -3 + 1.68}[x]),
         (f"=1<{X}<2", lambda x: 1),
         (f"=LOG({X})+LOG({X},2)+POWER({X},3)*PI()", lambda x: math.log10(x) + math.log2(x) + x**3 * math.pi),
         ("=SUM(Parameters!B:B,1)*AVERAGE(Parameters!B2:B3)", lambda x: (x + 3) * (x + 2) / 2),
@@ -67,9 +68,9 @@ def test_the_zeros_of_a_program_that_cannot_calculate_are_no_saved_values(tmp_pa
 @pytest.mark.parametrize(
     ("formula", "helper", "words"),
     [
-        ((f"=ROUND({X},0)", 3), 0, ["depends on x", "ROUND()", "Rewrite it with"]),
+        ((f"=FACT({X})", 6), 0, ["depends on x", "FACT()", "Rewrite it with"]),
         (("='My sums'!A1", 3), (f"=NORM.INV(0.5,{X},1)", 3), ["My sums!A1", "NORM.INV()"]),
-        ("=ROUND(1.5,0)", 0, ["no saved value"]),
+        ("=FACT(3)", 0, ["no saved value"]),
         (("=1/0", "#DIV/0!"), 0, ["#DIV/0!"]),
         (("=#REF!*2", "#REF!"), 0, ["was deleted"]),
         (("=RAND()", 0.3), 0, ["RAND()", "distribution"]),

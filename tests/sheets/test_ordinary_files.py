@@ -10,6 +10,9 @@ import pytest
 
 import heconomics as he
 from cohort_models.lymphoma import MODEL
+from heconomics.model.build import build
+from heconomics.sheets.grid import Sheet
+from heconomics.sheets.read import book_of_frames, read_book
 from tests.models import PROJECT, command, refusal, result, save_folder, sheets
 from tests.sheets.spreadsheets import SAMPLES, needs_libreoffice, needs_samples, saved_again
 
@@ -129,3 +132,14 @@ def test_a_published_table_that_repeats_names_is_refused_for_that(tmp_path):
     message = refusal(lambda: he.load(with_parameters("params_typhoid.csv", tmp_path)))
     assert message.count("is also defined at") == 10
     assert 'unknown column "Error"' in message
+
+
+@needs_samples
+def test_a_published_workbook_of_utilities_is_read_or_refused_by_its_cell():
+    book = book_of_frames(sheets(states="state|utility\nA|1"))
+    states, events = (sheet.rows for sheet in read_book(SAMPLES / "params_ivi_utilities.xlsx").sheets)
+    message = refusal(lambda: build(book.with_sheet(Sheet("Parameters", states))))
+    assert message.startswith('Parameters!A3: "P1/S2" cannot be used')
+    rows = [["name", "distribution", *events[0][2:]], [], [], ["Diarrhea", "normal", *events[3][2:]]]
+    diarrhea = build(book.with_sheet(Sheet.of("Parameters", rows))).parameter("Diarrhea")
+    assert diarrhea.distribution.moments() == pytest.approx((0.222, 0.073))

@@ -11,7 +11,7 @@ from heconomics.sheets.grid import Content, key_of, text_of
 
 LEVELS = (COMPARISONS, ("&",), ("+", "-"), ("*", "/"), ("^",))
 SUM, _POWER, ATOM = 2, 4, 5
-REWRITTEN = ("sum", "product", "sumproduct", "average", "power", "log", "pi", "true", "false")
+REWRITTEN = ("sum", "product", "sumproduct", "average", "power", "round", "log", "pi", "true", "false")
 TOO_LONG = "is too long once its helper cells are written out. Make some of them parameters."
 
 
@@ -62,6 +62,12 @@ def rewritten(name: str, pieces: list[Piece]) -> Piece:
             return joined("/", joined("+", *pieces), Piece(str(count)))
         case "power", 2:
             return joined("^", *pieces)
+        case "round", 2:
+            # Excel rounds a half away from zero.
+            number, scale = pieces[0], joined("^", Piece("10"), pieces[1])
+            sign = called("IF", [joined("<", number, Piece("0")), Piece("-1"), Piece("1")])
+            scaled = joined("+", joined("*", called("ABS", [number]), scale), Piece("0.5"))
+            return joined("/", joined("*", sign, called("INT", [scaled])), scale)
         case "log", 1:
             return called("LOG10", pieces)
         case "log", 2:

@@ -68,7 +68,8 @@ class Workbook:
 
     @cached_property
     def model_names(self) -> set[str]:
-        return set(map(key_of, [*self.parameters.values(), *self.variables.values()]))
+        curves = (cell.text for cell, key in self.columns.items() if key == "curve")
+        return set(map(key_of, [*self.parameters.values(), *self.variables.values(), *curves]))
 
     def resolve(self, reference: str, sheet: str, names: Mapping[str, str]) -> Area | Cell | None:
         """The cells of an address; a defined name, as a cell that holds its formula; None for any other name.

@@ -31,7 +31,7 @@ from heconomics.sheets.numerals import is_numeral
 _DEEPEST = 50
 _REWRITE = (
     "Rewrite it with + - * / ^, IF, AND, OR, NOT, MIN, MAX, SUM, PRODUCT, SUMPRODUCT, AVERAGE, ABS, EXP, LN, "
-    "LOG, POWER, SQRT and INT; for a look-up, add a sheet called Table NAME."
+    "LOG, POWER, SQRT, INT and ROUND; for a look-up, add a sheet called Table NAME."
 )
 
 
