@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import heconomics as he
-from tests.models import CASES, choice, command, model, refusal, result
+from tests.models import CASES, choice, command, model, refusal, result, save_folder, sheets
 
 SIMULATED = {"engine": "microsimulation", "patients": 20_000}
 
@@ -206,3 +206,23 @@ def test_survival_and_the_trace_follow_their_closed_forms(illness):
 def test_patient_level_output_is_refused_for_a_cohort_and_past_its_limit(illness):
     assert '"microsimulation"' in refusal(lambda: he.patients(illness.set(engine="cohort")))
     assert "at most 1,000,000" in refusal(lambda: he.patients(illness.set(patients=10**8)))
+
+
+@pytest.mark.parametrize(
+    "population", ["subgroup|x\nAll|normal(58, 10, low=18)", "patient|x\n001|50\n002|66"]
+)
+def test_patients_who_differ_are_the_same_from_a_folder_and_from_a_workbook(population, tmp_path):
+    frames = sheets(SIMULATED, states="state|utility|upfront cost\nA|1|x/2", population=population)
+    command("convert", save_folder(frames, tmp_path / "folder"), tmp_path / "book.xlsx")
+    costs = {
+        result(he.load(source), "cost") for source in (frames, tmp_path / "folder", tmp_path / "book.xlsx")
+    }
+    assert list(costs) == pytest.approx([58], abs=4 * 10 / math.sqrt(20_000))
+
+
+def test_a_list_may_have_its_columns_in_any_order_and_no_shares():
+    assert result(
+        choice("x", settings=SIMULATED, population="x|Patient\n1|a\n2|b\n6|c"), "cost"
+    ) == pytest.approx(3)
+    message = refusal(lambda: choice("x", settings=SIMULATED, population="patient|share|x\na|0.9|1\nb|0.1|2"))
+    assert message.startswith("Population!B1: listed patients all count the same")
