@@ -120,6 +120,8 @@ def fit_family(family: Family, patients: PatientTimes) -> Fit:
     covariance = scaling @ best.covariance @ scaling.T
     # A likelihood that rises for ever (an arm without events, say) flattens out, and passes for a maximum.
     converged = best.converged and bool(np.all(np.diag(best.covariance) < 30**2))
+    # With fewer times of events than arguments, a curve can close in on them without end.
+    converged &= len(np.unique(time[event])) >= count
     return Fit(family, patients, scaling @ best.at, covariance, best.log_likelihood, converged)
 
 

@@ -201,7 +201,7 @@ def test_a_wrong_curve_is_refused_with_its_cause(row, message):
         ("curve_prob(d)", 'unknown curve "d"'),
         ("curve_prob(c, time)", "the curve's clock"),
         ("survival()", r"write survival\(curve\)"),
-        ("c", '"c" is a curve'),
+        ("1 - c", '"c" is a curve'),
         ("survival(c, state_cycle)", "depends on the age at entry"),
     ],
 )

@@ -175,6 +175,11 @@ def test_arms_that_are_not_strategies_become_curves_of_their_own():
     assert "not all names of strategies" in warnings[0]
 
 
+def test_a_single_event_gives_only_an_exponential():
+    result = fit_survival(patients_of(frame("time|event\n1|0\n9|1")), None)
+    assert result.comparison()["distribution"].tolist() == ["Exponential"]
+
+
 def test_an_effect_that_runs_off_to_infinity_is_not_called_a_fit():
     table = trial(60)
     table.loc[table["arm"] == "New treatment", "event"] = 0

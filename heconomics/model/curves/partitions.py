@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from heconomics.model.curves.sheet import STRATEGY_NUMBER, Curves
-from heconomics.model.curves.trees import CYCLE, call, chance_of
+from heconomics.model.curves.trees import CYCLE, call
 from heconomics.model.formulas.syntax import Formula, Node, Number
 from heconomics.model.names import Names
 from heconomics.model.structure import Move, Partition, Step, Structure
@@ -80,7 +80,7 @@ def _read(rows: list[Record], structure: Structure, names: Names) -> tuple[Parti
             before, after = call("max", before, levels[0].before), call("max", after, levels[0].after)
         before = names.add(f"hazard of leaving {state} before the cycle", Formula(before, cell))
         after = names.add(f"hazard of leaving {state} by the cycle's end", Formula(after, cell))
-        chance = Formula(chance_of(call("max", call("-", after, before), 0)), cell)
+        chance = Formula(call("-", 1, call("exp", call("min", call("-", before, after), 0))), cell)
         levels.insert(0, _Level(before, after, names.add(f"chance of the event that ends {state}", chance)))
     keys = tuple(row["state"].key for row in rows)
     steps = {key: _step(n, rows, levels, names) for n, key in enumerate(keys[:-1])}
