@@ -9,11 +9,13 @@ from heconomics.model.model import Model
 from heconomics.report import wording
 from heconomics.report.figures.chart import GREY, INK, Chart, colour, legend, wrapped
 from heconomics.report.figures.text_size import LINE, SMALL, text_height, text_width
+from heconomics.sheets.grid import key_of
 
 _SHAPES = {
     "Decision": ("s", colour(0)),
     "Chance": ("o", colour(1)),
     "Markov state": ("D", colour(2)),
+    "Partitioned survival": ("v", colour(4)),
     "Schedule": ("h", colour(3)),
     "End of the path": ("<", GREY),
 }
@@ -67,6 +69,7 @@ def strategy_tree(model: Model) -> Chart:
 def _grow(model: Model) -> list[_Twig]:
     """All twigs, the root first. A node that a strategy comes to again is drawn out only once."""
     structure, twigs = model.structure, [_Twig("", "", "Decision", 0)]
+    partitions = {key_of(partition.name): partition.name for partition in structure.partitions}
 
     def add(parent: _Twig, label: str, below: str, target: str) -> None:
         twig = _Twig(wrapped(label, 24), below, "Chance", parent.depth + 1)
@@ -74,6 +77,8 @@ def _grow(model: Model) -> list[_Twig]:
         twigs.append(twig)
         if target in structure.states:
             twig.shape, twig.end = "Markov state", wrapped(structure.states[target].name, 26)
+        elif target in partitions:
+            twig.shape, twig.end = "Partitioned survival", wrapped(partitions[target], 26)
         elif structure.programme and target in structure.programme.schedules:
             twig.shape, twig.end = "Schedule", wrapped(structure.programme.schedules[target].name, 26)
         elif not target:
