@@ -15,7 +15,7 @@ WIDTH, HEIGHT = PAGE[0] - 2 * MARGIN, PAGE[1] - 2 * MARGIN
 # On each side of a cell's text.
 PADDING = 3.5
 # A longer word may be broken.
-_LONGEST_WORD = 18
+_LONGEST_WORD = 20
 # The sizes of a table's text. It is smaller still only where its words would not fit.
 _SMALL, _NORMAL = 7.0, 8.0
 _BOLD = 1.15
@@ -70,10 +70,14 @@ def _needs(table: Table, column: int, texts: list[str]) -> tuple[float, float, f
 
 
 def breakable(text: str, width: float, size: float) -> str:
-    """A word that is wider than its column, such as an address or a formula, may break anywhere."""
+    """A word that is wider than its column may break after a sign; and a part that still is, anywhere."""
+
+    def is_wide(word: str) -> bool:
+        return size * _ems(word) > width - 2 * PADDING + 0.01
 
     def broken(word: re.Match[str]) -> str:
-        return "\u200b".join(word[0]) if size * _ems(word[0]) > width - 2 * PADDING + 0.01 else word[0]
+        parts = re.split(r"(?<=[-+*/(=>])(?![=>]|$)", word[0]) if is_wide(word[0]) else [word[0]]
+        return "\u200b".join("\u200b".join(part) if is_wide(part) else part for part in parts)
 
     return re.sub(r"[!-~]+", broken, text)
 

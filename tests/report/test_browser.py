@@ -72,7 +72,7 @@ def test_a_table_downloads_with_all_its_digits_and_no_formula(page, awkward):
         header, price, guess = csv.reader(file)
     assert (waiting.value.suggested_filename, header[:3]) == ("Inputs.csv", ["Parameter", "Value", "Low"])
     assert float(price[2]) == pytest.approx(NormalDist(30_000, 5000).inv_cdf(0.025), rel=1e-12)
-    assert guess[0] == f"'{awkward}"
+    assert guess[0] == f"'{awkward} (q)"
 
 
 def test_the_page_fits_a_phone_and_every_figure_shows_and_has_text(page):

@@ -78,7 +78,7 @@ def _headline(analyses: Analyses) -> Table:
     deciding = sample.table if sample else base
     frame = deciding.assign(verdict=pd.array(verdicts(deciding), dtype=object))
     columns: Columns = STRATEGY | {"cost": ("Cost", "money"), "qalys": (terms.effect_name, "effect")}
-    caption = "Results per patient, discounted: " + (
+    caption = f"Results per patient{', discounted' if analyses.model.structure.states else ''}: " + (
         f"means of {wording.counted(sample.draws, 'draw')}." if sample else "the base case."
     )
     if len(terms.strategies) > 1:

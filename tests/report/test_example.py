@@ -1,0 +1,14 @@
+from pypdf import PdfReader
+
+import heconomics as he
+from tests.models import PROJECT
+
+
+def test_the_example_report_has_the_studys_present_base_case():
+    """To mend: run the command in reports/example/README.md, and copy its report.pdf there."""
+    page_one = " ".join(PdfReader(PROJECT / "reports/example/report.pdf").pages[0].extract_text().split())
+    row = he.base_case(he.load("lymphoma")).table.iloc[1]
+    assert (
+        f"saves ${-row['incremental_cost']:,.0f} and gains {row['incremental_qalys']:.3f} QALYs" in page_one
+    )
+    assert f"${row['inmb']:,.0f}" in page_one
