@@ -10,6 +10,7 @@ from heconomics.fitting.write_back import Estimate, with_estimates
 from heconomics.model.curves.layouts import CURVES
 from heconomics.model.formulas.parse import NAME
 from heconomics.model.layouts import LAYOUTS
+from heconomics.model.meaning import understood
 from heconomics.sheets.editing import with_rows, without_rows
 from heconomics.sheets.grid import Book, Content, key_of, text_of
 from heconomics.sheets.problems import ModelError, Problems
@@ -26,6 +27,7 @@ def with_curve(book: Book, curve: str, fits: Mapping[str, Fit]) -> tuple[Book, l
     """
     if not re.fullmatch(NAME, curve):
         raise ModelError(f'--curve: "{curve}" is not a name. Use letters, digits and underscores, as in os.')
+    book = understood(book, Problems())
     problems, earlier = Problems(), _records(book, "Curves")
     strategies = {record["strategy"].key for record in _records(book, "Strategies")}
     by_strategy = all(key_of(arm) in strategies for arm in fits)

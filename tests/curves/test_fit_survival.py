@@ -2,6 +2,7 @@ import json
 import re
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from scipy import stats
@@ -166,6 +167,20 @@ def test_arms_own_curves_do_not_inherit_a_hazard_ratio():
     book, warnings = with_curve(book_of_frames(sheets(curves=curves, strategies=strategies)), "os", fits)
     assert [row[3:6] for row in book.sheet("Curves").rows[1:]] == [(None, "0.01", arm) for arm in fits]
     assert '"hazard ratio" (0.5) is left out' in warnings[0]
+
+
+def test_a_parameter_that_a_cell_formula_uses_outlives_its_curve(tmp_path):
+    trial(60).to_csv(data := tmp_path / "trial.csv", index=False)
+    command("new", path := tmp_path / "model.xlsx", "--survival")
+    workbook = openpyxl.load_workbook(path)
+    rows = {row[0].value: row for row in workbook["Parameters"]}
+    rows["c_new"][2].value = f"={rows['median_os_new'][2].coordinate}*100"
+    workbook.save(path)
+    call = ["--model", path, "--curve", "os", "--save", copy := tmp_path / "copy.xlsx", "--format", "none"]
+    assert command("fit", "survival", data, "--unit", "months", *call, "-o", tmp_path / "out").exit_code == 0
+    parameters = he.load(copy)._model.parameters
+    assert parameters["c_new"].value == 2900
+    assert "median_os_usual" not in parameters
 
 
 def test_arms_that_are_not_strategies_become_curves_of_their_own():
