@@ -45,10 +45,13 @@ def tornado_of(swept: Sweep, spans: tuple[Span, ...], outcome: str | None) -> To
     terms, measure = swept.terms, measure_named(outcome, swept.terms)
     strategies = terms.alternatives if is_comparison(measure) else range(len(terms.strategies))
     table = pd.concat([_bars(swept, spans, measure, strategy) for strategy in strategies], ignore_index=True)
+    inside = table[table["peaks_inside"]]
     peaks = [
-        f"For {row['strategy']}, {measure} has a peak or a trough inside the range of {row['parameter']}: "
-        f"it runs from {row['least']:.6g} to {row['most']:.6g}, and the ends of the range alone mislead."
-        for row in table[table["peaks_inside"]].to_dict("records")
+        f"{moved.parameter.cell}: the result for {', '.join(peaking)} has a peak or a trough inside the "
+        f"range of {moved.parameter.name}, so the ends of its tornado bar alone mislead. The table's columns "
+        '"least" and "most" give its whole reach.'
+        for moved in spans
+        if (peaking := list(inside.loc[inside["parameter"] == moved.parameter.name, "strategy"]))
     ]
     leading = terms.leading_alternative(swept.base("nmb"))
     return Tornado(
