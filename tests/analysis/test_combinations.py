@@ -6,7 +6,7 @@ import pytest
 import heconomics as he
 from heconomics.analysis.base_case import branch_probabilities
 from heconomics.report.ranking_tables import base_table
-from tests.models import choice, model, points
+from tests.models import choice, model, points, refusal
 
 pytestmark = pytest.mark.filterwarnings("ignore::heconomics.ModelWarning")
 
@@ -115,3 +115,53 @@ def test_a_plain_tree_that_leans_on_the_default_cycle_length_is_told_so():
 def test_a_horizon_that_shrinks_with_the_cycle_length_is_pointed_out():
     built = model({"horizon": "24 cycles"}, states="state|utility\nA|1").set(cycle_length="1 month")
     assert any("24 cycles are 2 years" in text for text in built.warnings)
+
+
+@pytest.mark.parametrize("others", [("", ""), ("0.1", "0.1")])
+def test_the_rest_of_a_plain_dirichlet_is_as_certain_as_it_was(others):
+    rows = "a|0.2|0.04|dirichlet|g\nb|0.3|{}|dirichlet|g\nc|0.5|{}|dirichlet|g".format(*others)
+    built = choice("a + b + c", "1", "name|value|SD|distribution|group\n" + rows).set(a=0.4)
+    total = (99 + 20 + 24) / 3 if others[0] else 99
+    assert built.parameters["distribution"][1] == f"dirichlet({0.3 * total:.4g} of {0.8 * total:.4g})"
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cost"), [("c", "IF(cycle = 1, 50, 10)", 60), ("c", -5, -10), ("doses", 0, 0)]
+)
+def test_a_scenario_runs_though_a_spread_no_longer_fits(name, value, cost):
+    built = model(
+        parameters="name|value|SD|low|high|distribution\ndoses|2\nc|doses * 25|c / 10|0.8 * c|1.2 * c|gamma\n"
+        "u|0.8|0.1|||beta",
+        correlations="first|second|correlation\nc|u|0.5",
+        states="state|utility|cost\nA|u|c",
+        scenarios=f"scenario|name|value\nOther|{name}|{value}",
+    )
+    assert he.scenarios(built).table["cost"].tolist() == pytest.approx([100, cost])
+    assert list(he.psa(built.scenario("Other"), draws=3).parameters()) == ["draw", "u"]
+
+
+def test_a_distribution_that_is_lost_through_another_parameter_is_pointed_out():
+    built = choice("c", "1", "name|value|SD|distribution\ndoses|2\nc|doses * 25|5|gamma").set(doses=0)
+    assert any("c is now fixed in the PSA" in text for text in built.warnings)
+
+
+def test_month_is_a_word_in_a_column_of_words():
+    built = model(
+        strategies="strategy|start|dosing|gap\nX|A|month|1 month\nY|A|week|1 week",
+        states='state|utility|cost\nA|1|IF(AND(dosing = "month", gap = "1 month"), 12, 52)',
+    )
+    assert he.base_case(built).table["cost"].tolist() == [24, 104]
+
+
+@pytest.mark.parametrize("cost", ['IF(risk = "high", 1, 2)', "price(0, risk)"])
+def test_a_word_that_rests_on_an_undefined_number_is_undefined(cost):
+    parameters = 'name|value\nn|0\nrisk|IF(5 / n > 1, "high", "low")'
+    built = choice(cost, "1", parameters, table_price="key|high|low\n0|1|2")
+    assert "divides by zero" in refusal(lambda: he.base_case(built))
+
+
+@pytest.mark.parametrize("name", ["Dead", "Cancer death"])
+def test_the_dead_who_would_count_as_alive_are_pointed_out(name):
+    built = model(states=f"state|utility\nA|1\n{name}|0", transitions=f"from|to|probability\nA|{name}|0.5")
+    (warning,) = built.warnings
+    assert "count as alive" in warning
