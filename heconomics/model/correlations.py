@@ -49,7 +49,7 @@ def _member(cell: Cell, parameters: Mapping[str, Parameter], replaced: Collectio
     distribution = parameters[cell.key].distribution
     if isinstance(distribution, Dirichlet):
         raise cell.error(f"{cell.text} is tied to its Dirichlet group, and to nothing else. Delete the row.")
-    if distribution is None and cell.key not in replaced:
+    if distribution is None and not replaced:  # A replaced value may have fixed it.
         raise cell.error(f"{cell.text} is not drawn. Give it a distribution, or delete this row.")
     return cell.key
 

@@ -135,6 +135,10 @@ class Names:
             return Formula(BROKEN, cell)  # It has no value until the engine gives each patient's.
         words = [key_of(word) for word in re.findall(NAME, cell.text)]
         meaningful = {*self.spelling, *_DERIVED, *_TRUTHS}
+        if "month" not in self.declared:  # Outside a formula it is a word, as "week" is.
+            meaningful.remove("month")
+            if cell.key == "month":
+                return Formula(Text(cell.key), cell)
         if not words or meaningful.intersection(words) or re.search(r'^=|"|\w\(', cell.text):
             return self.read(cell)
         try:

@@ -47,12 +47,14 @@ def read_parameters(
 ) -> dict[str, Parameter]:
     """`replaced` holds the values that a scenario or an option puts in place of the sheet's."""
     shares = {key: record for key, record in records.items() if not record["group"].blank}
-    parameters, stated = _Reader(records, replaced, names, years_a_cycle).read(shares)
+    reader = _Reader(records, replaced, names, years_a_cycle)
+    parameters, stated = reader.read(shares)
     for group in dict.fromkeys(parameter.group for parameter in parameters.values() if parameter.group):
         members = [parameter for parameter in parameters.values() if parameter.group == group]
         if all(member.key in stated for member in members):
             with names.problems.collecting():
-                settled = _settle_group(members, stated, replaced, names.problems)
+                written = {member.key: reader.as_written(member, records[member.key]) for member in members}
+                settled = _settle_group(members, stated, written, replaced, names.problems)
                 parameters |= settled
                 if 0 < len(settled) < len(members):
                     names.redefine(_making_room(members, settled, names))
@@ -95,8 +97,25 @@ class _Reader:
         for key, record in records.items():
             parameters[key] = self.plain(key, record)
             with self.problems.collecting():
-                parameters[key], stated[key] = self.with_uncertainty(parameters[key], record)
+                try:
+                    parameters[key], stated[key] = self.with_uncertainty(parameters[key], record)
+                except ModelError:
+                    # The row was sound before the values were replaced, so it is no fault of the sheet's.
+                    if not self.replaced or not record["group"].blank:
+                        raise
+                    self.warn_of_loss(
+                        parameters[key], "its distribution or range does not fit the new values"
+                    )
         return parameters, stated
+
+    def as_written(self, parameter: Parameter, record: Record) -> float:
+        """A share's value on the sheet, whether or not it has been replaced."""
+        return self.constant(record["value"]) if parameter.key in self.replaced else parameter.value or 0.0
+
+    def warn_of_loss(self, parameter: Parameter, why: str) -> None:
+        uses = self.needs(self.names.defined[parameter.key][0])
+        fate = "now follows its formula" if uses & self.uncertain else "is now fixed"
+        self.problems.warn(parameter.value_cell, f"{parameter.name} {fate} in the PSA: {why}.")
 
     def needs(self, formula: Formula) -> frozenset[str]:
         return self.names.definitions.needed_by(formula.names)
@@ -157,12 +176,8 @@ class _Reader:
             with contextlib.suppress(ModelError):
                 return distribution_of(stated, self.constant(parameter.value_cell), Problems())
         if stated.family != "fixed":
-            follows = self.needs(self.names.defined[parameter.key][0]) & self.uncertain
-            self.problems.warn(
-                parameter.value_cell,
-                f"{parameter.name} {'now follows its formula' if follows else 'is now fixed'} in the PSA: "
-                f"its distribution ({stated.cell.text}) cannot be moved to the new value.",
-            )
+            why = f"its distribution ({stated.cell.text}) cannot be moved to the new value"
+            self.warn_of_loss(parameter, why)
         return None
 
     def with_interval(self, parameter: Parameter, stated: Stated) -> Parameter:
@@ -188,7 +203,11 @@ class _Reader:
 
 
 def _settle_group(
-    members: list[Parameter], stated: Mapping[str, Stated], replaced: Mapping[str, Cell], problems: Problems
+    members: list[Parameter],
+    stated: Mapping[str, Stated],
+    written: Mapping[str, float],
+    replaced: Mapping[str, Cell],
+    problems: Problems,
 ) -> dict[str, Parameter]:
     """Check that a group's shares add up, make room for replaced ones, and give the rest their Dirichlet."""
     values = {member.key: member.value or 0.0 for member in members}
@@ -208,8 +227,9 @@ def _settle_group(
             f"{addresses(stated[member.key].cell for member in free)}: the members of a group are drawn "
             "together. Write dirichlet on all of them, or on none."
         )
-    counts = _counts(free, stated, values) if families == {"dirichlet"} else {}
-    total, settled = math.fsum(counts.values()), {}
+    # The counts are the sheet's, so the rest of a group is as certain as it was.
+    counts = _counts(members, stated, written) if families == {"dirichlet"} else {}
+    total, settled = math.fsum(counts.get(member.key, 0) for member in free), {}
     for member in free:
         value = values[member.key] * (max(room, 0) / taken if can_rescale else 1)
         count = counts.get(member.key, 0)

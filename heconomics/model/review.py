@@ -34,6 +34,7 @@ def review(model: Model, names: Names, problems: Problems) -> None:
     _unreachable(model, problems)
     _starting_states(model, problems)
     _odd_rewards(model, problems)
+    _unmarked_dead(model, problems)
     _cycle_of_a_tree(model, names, problems)
 
 
@@ -187,6 +188,21 @@ def _starting_states(model: Model, problems: Problems) -> None:
                         f"everyone leaves after one cycle and, {short} cycle of this cost. If it is due in "
                         'full, use the column "entry cost".',
                     )
+
+
+def _unmarked_dead(model: Model, problems: Problems) -> None:
+    for key, state in model.structure.states.items():
+        is_final = all(move.target == key for move in state.moves)
+        if (
+            is_final
+            and not state.dead
+            and re.search(r"\b(dead|deaths?|died|deceased)\b", key.replace("_", " "))
+        ):
+            problems.warn(
+                state.cell,
+                f'those in "{state.name}" count as alive, in life-years and survival. If they are not, write '
+                'yes under "dead".',
+            )
 
 
 def _cycle_of_a_tree(model: Model, names: Names, problems: Problems) -> None:

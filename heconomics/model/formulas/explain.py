@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from heconomics.model.arrays import Value
-from heconomics.model.formulas.functions import BUILT_IN, is_text
+from heconomics.model.formulas.functions import BUILT_IN, has_value, is_text
 from heconomics.model.formulas.scope import Scope
 from heconomics.model.formulas.syntax import Call, Formula, LookUp, Name, Node
 
@@ -37,7 +37,7 @@ def why_undefined(formula: Formula, point: Scope) -> str:
         ):
             arguments = (arguments[1 if test else 2],)
         values = [point.value(argument) for argument in arguments]
-        faulty = [a for a, v in zip(arguments, values, strict=True) if not (is_text(v) or np.isfinite(v))]
+        faulty = [a for a, v in zip(arguments, values, strict=True) if not has_value(v)]
         if not faulty:
             break
         node = faulty[0]

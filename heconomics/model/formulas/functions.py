@@ -17,6 +17,8 @@ from heconomics.model.curves.primitives import PRIMITIVES
 SAME = 1e-12
 # A probability may pass 0 or 1, and shares may miss 1, by this much through rounding alone.
 ROUNDING = 1e-9
+# NaN, for text. No word of a model's is in capitals by the time that it is evaluated.
+_NO_WORD = "#N/A"
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,11 @@ def is_text(value: Value) -> bool:
     return np.asarray(value).dtype.kind == "U"
 
 
+def has_value(value: Value) -> bool:
+    """Of a single number or word."""
+    return bool(value != _NO_WORD if is_text(value) else np.isfinite(value))
+
+
 def _only(allowed: Value, result: Value) -> Value:
     return result if np.all(allowed) else np.where(allowed, result, np.nan)
 
@@ -45,7 +52,8 @@ def _defined(*arguments: Value) -> Value:
 def _comparison(*, less: bool = False, equal: bool = False, greater: bool = False) -> Function:
     def compare(a: Value, b: Value) -> Value:
         if is_text(a):
-            return np.where(np.asarray(a) == b, float(equal), float(less))
+            known = (np.asarray(a) != _NO_WORD) & (np.asarray(b) != _NO_WORD)
+            return _only(known, np.where(np.asarray(a) == b, float(equal), float(less)))
         same = np.isclose(a, b, rtol=SAME, atol=0)
         return _only(_defined(a, b), 1.0 * np.where(same, equal, np.where(a < b, less, greater)))
 
@@ -55,7 +63,7 @@ def _comparison(*, less: bool = False, equal: bool = False, greater: bool = Fals
 def _choose(condition: Value, if_true: Value, if_false: Value) -> Value:
     chosen = np.where(condition != 0, if_true, if_false)
     if is_text(chosen):
-        return chosen
+        return np.where(_defined(condition), chosen, _NO_WORD)
     return _only(_defined(condition), chosen)
 
 
