@@ -174,3 +174,9 @@ def test_a_faulty_search_is_refused(rows, objective, message):
 def test_a_subgroup_with_no_disease_has_no_latency_to_lessen():
     built = searched("Scan||||||1", history="from|to|probability\nFree|Ill|0")
     assert "concerns nobody" in refusal(lambda: he.optimise(built))
+
+
+def test_a_window_that_holds_no_routine_visit_has_no_schedule_at_visits():
+    table = he.optimise(searched("Scan||4|5|||2")).table
+    assert list(table["months"]) == ["", "5", "4, 5"]
+    assert table["lost_at_visits"][1:].isna().all()

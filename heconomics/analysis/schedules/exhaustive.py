@@ -20,8 +20,8 @@ from heconomics.engines.surveillance.exact import undiagnosed_at
 from heconomics.model.arrays import Array, Indices, Mask
 from heconomics.model.batch import Batch
 
-# The limits for one subgroup: runs times steps times hidden states; schedules; numbers held at the cut.
-_WORK, _SCHEDULES, _HELD = 10**8, 2 * 10**9, 2 * 10**7
+# The limits for one subgroup: runs times steps times places; schedules; numbers held at the cut.
+_WORK, _SCHEDULES, _HELD = 2 * 10**8, 2 * 10**9, 2 * 10**7
 _AT_ONCE = 4096
 
 
@@ -38,13 +38,16 @@ class _Parts:
 def best_of_all(problem: Problem, most: int) -> list[Indices] | None:
     """The best schedule with 0, 1, ... `most` tests; None where that is too much work."""
     programme, size = programme_of(problem.model), len(problem.months)
-    affordable = _WORK / (programme.steps * len(programme.states))
+    # With every test done, all places are filled: each hidden state, with each work-up that is waited for.
+    fullest = _held_at_cut(problem, np.ones((size, 1), bool), int(problem.ends[size // 2]))
+    places = max(len(programme.states), 0 if fullest is None else len(fullest))
+    affordable = _WORK / (programme.steps * places)
 
     def runs(cut: int, basis: int) -> int:
         return sum(problem.counts(0, cut, most)) + basis * sum(problem.counts(cut, size, most))
 
     cuts = np.unique(np.linspace(1, size, 40).astype(int)).tolist()
-    cut = min(cuts, key=lambda cut: runs(cut, len(programme.states)))
+    cut = min(cuts, key=lambda cut: runs(cut, places))
     if runs(cut, 1) > affordable or sum(problem.counts(0, size, most)) > _SCHEDULES:
         return None
     early = problem.listed(0, cut, most)
