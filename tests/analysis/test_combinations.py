@@ -1,10 +1,13 @@
 """Where features meet: replaced values and groups, subgroups and trees, and what is then said of them."""
 
+import re
+
 import numpy as np
 import pytest
 
 import heconomics as he
 from heconomics.analysis.base_case import branch_probabilities
+from heconomics.fitting.write_back import with_changes_written
 from heconomics.report.ranking_tables import base_table
 from tests.models import choice, model, points, refusal
 
@@ -165,3 +168,63 @@ def test_the_dead_who_would_count_as_alive_are_pointed_out(name):
     built = model(states=f"state|utility\nA|1\n{name}|0", transitions=f"from|to|probability\nA|{name}|0.5")
     (warning,) = built.warnings
     assert "count as alive" in warning
+
+
+def test_a_threshold_at_zero_is_zero():
+    built = choice("x", "0", "name|value|low|high\nx|-9|-28.6|10.7")
+    assert he.threshold(built, "x").table["threshold"].tolist() == [0]
+
+
+def test_survival_counts_all_the_living_though_one_state_is_called_alive():
+    built = model(
+        strategies="strategy|start\nOnly|Alive",
+        states="state|utility|dead\nAlive|1\nSick|0.5\nDead||yes",
+        transitions="from|to|probability\nAlive|Sick|0.5\nAlive|Dead|0.1",
+        targets="target|outcome|time|observed|SD\nT|survival|1 year|0.9|0.1\nU|share in Alive|1 year|0.4|0.1",
+    )
+    assert he.validate(built).table["model"].tolist() == pytest.approx([0.9, 0.4])
+
+
+def test_a_copy_with_replaced_values_written_in_draws_what_the_model_drew():
+    parameters = """name|value|SD|distribution|group
+        p|0.5||beta(50, 50)
+        x|10|2|gamma
+        a|0.2|||g
+        b|0.3|||g
+        c|0.5|||g"""
+    built = choice("p + x + a + b + c", "1", parameters).set(p=0.2, x=20, a=0.6)
+    copy = he.Model(with_changes_written(built._model)).parameters
+    assert copy["value"].tolist() == pytest.approx([0.2, 20, 0.6, 0.15, 0.25])
+    assert copy["distribution"].tolist() == ["fixed", "gamma(shape=100, scale=0.2)", *["fixed"] * 3]
+    drawn = choice("price", "1", SHARES).set(a=0.6)
+    assert "cannot be written into the copy" in refusal(lambda: with_changes_written(drawn._model))
+
+
+@pytest.mark.parametrize(
+    ("population", "share"),
+    [
+        ("patient|risk\n1|0.1\n2|0.9", (np.exp(-0.2) - np.exp(-0.8)) / 2),
+        (
+            "subgroup|risk\nAll|uniform(0.1, 0.9)",
+            ((np.exp(-0.2) - np.exp(-0.8)) / 2 - 0.3 * np.exp(-0.8)) / 0.8,
+        ),
+    ],
+)
+def test_curves_that_cross_for_some_patients_are_not_capped_in_silence(population, share):
+    # After two years the excess is exp(-2 risk) - exp(-0.8), where the risk is below 0.4.
+    built = model(
+        {"engine": "microsimulation", "patients": 2000},
+        parameters="name|value|SD|distribution\ndeath|0.4|0.01|gamma",
+        strategies="strategy|start\nOnly|Trial",
+        population=population,
+        curves="""curve|distribution|time unit
+            pfs|exponential(rate=risk)|years
+            os|exponential(rate=death)|years""",
+        partitions="partition|state|curve\nTrial|A|pfs\nTrial|B|os\nTrial|Dead",
+        states="state|utility|dead\nA|1\nB|0.5\nDead||yes",
+    )
+    (warning,) = he.base_case(built).warnings
+    assert float(re.search(r"up to ([\d.]+)% of the cohort \(in cycle 2", warning)[1]) == pytest.approx(
+        100 * share, rel=0.1
+    )
+    assert any("in 5 of 5 draws" in text for text in he.psa(built, draws=5).warnings)
