@@ -79,7 +79,8 @@ def is_share_of_all(quantity: Quantity) -> bool:
 def quantity_of(target: Target, model: Model) -> Quantity:
     """`model` is that of the target's scenario."""
     cell = target.outcome
-    text = "share in alive" if cell.key in ("survival", "overall survival", "alive") else cell.key
+    # "*" is every living state, even where one of them is called Alive.
+    text = "share in *" if cell.key in ("survival", "overall survival", "alive") else cell.key
     if match := re.fullmatch(r"share in (.+?)(?: among (.+))?", text):
         return _share(target, model, match[1], match[2])
     quantity: Quantity
@@ -149,7 +150,7 @@ def _states(names: str, cell: Cell, model: Model) -> tuple[int, ...]:
     for name in map(key_of, names.split(";")):
         if name in states:
             found.add(name)
-        elif name == "alive":
+        elif name in ("alive", "*"):
             found |= {key for key, state in states.items() if not state.dead}
         else:
             known = [*(state.name for state in states.values()), "alive"]

@@ -75,6 +75,7 @@ def thresholds(model: Model, spans: Sequence[Span], first_look: Sweep | None = N
     names, rows = first_look.terms.strategies, []
     for bracket in brackets:
         whole, value = bracket.whole, (bracket.part.low + bracket.part.high) / 2
+        value = value if abs(value) > 1e-9 * (whole.high - whole.low) else 0.0
         # Strategies that merely tie at an end of the range do not change places inside it.
         if min(value - whole.low, whole.high - value) > 1e-7 * (whole.high - whole.low):
             parameter, ends = whole.parameter, (whole.low, whole.high)

@@ -75,15 +75,33 @@ def with_changes_written(model: Model) -> Model:
     parameters, settings, book = model.changes.parameters, model.changes.settings, model.book
     if not parameters and not settings:
         return model
-    rows: list[dict[str, Content]] = [
-        {"name": model.parameters[key].name, "value": cell.value, "source": f"Assumed: given with {cell}"}
-        for key, cell in parameters.items()
-    ]
+    rows = _replaced_rows(model)
     book = with_rows(book, LAYOUTS["Parameters"], rows) if rows else book
     written = read_records(book.sheet("Settings"), LAYOUTS["Settings"], Problems())
     earlier = [record.row for record in written if setting_named(record["setting"].text) in settings]
     rows = [{"setting": name, "value": cell.value} for name, cell in settings.items()]
     return build(with_rows(without_rows(book, "Settings", earlier), LAYOUTS["Settings"], rows))
+
+
+def _replaced_rows(model: Model) -> list[dict[str, Content]]:
+    """Rows that say what the model now does: a distribution that it has lost goes, and shares make room."""
+    replaced, rows = model.changes.parameters, []
+    groups = {model.parameters[key].group: cell for key, cell in replaced.items()}
+    for key, parameter in model.parameters.items():
+        row: dict[str, Content] = {"name": parameter.name}
+        if key in replaced:
+            row |= {"value": replaced[key].value, "source": f"Assumed: given with {replaced[key]}"}
+        elif not (parameter.group and parameter.group in groups):
+            continue
+        elif parameter.distribution:
+            raise groups[parameter.group].error(
+                f'one share of the Dirichlet group "{parameter.group}" cannot be written into the copy '
+                "alone. Change the group's values and counts on Parameters."
+            )
+        else:
+            row["value"] = parameter.value
+        rows.append(row if parameter.distribution else row | {"distribution": "fixed"})
+    return rows
 
 
 def _row(estimate: Estimate, error: float, source: str, problems: Problems) -> dict[str, Content]:

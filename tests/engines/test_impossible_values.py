@@ -53,7 +53,7 @@ def test_cycles_that_nobody_reaches_are_not_checked():
 
 
 def test_a_negative_probability_is_refused():
-    assert "Transitions!C2: this is -0.1" in refusal(lambda: he.base_case(moving("A|B|0.1 - 0.2")))
+    assert "Transitions!C2: this is -0.1" in refusal(lambda: he.base_case(moving("A|B|=0.1 - 0.2")))
 
 
 @pytest.mark.parametrize("formula", ["x", "x > 1", "MIN(x, 1)", "IF(x, 1, 0)", "x ^ 0", "AND(x, 0)", "1 / x"])
