@@ -13,8 +13,16 @@ from heconomics.model.targets import Target
 from heconomics.sheets.problems import ModelError
 
 
-def simulated(setting: Setting, expected: Mapping[Target, Fraction], trials: int) -> dict[Target, Fraction]:
-    """Fractions as [trial], for those of the setting's targets that have a size and can be simulated."""
+def simulated(
+    setting: Setting,
+    expected: Mapping[Target, Fraction],
+    trials: int,
+    measured: dict[Target, tuple[str, Trials]],
+) -> dict[Target, Fraction]:
+    """Fractions as [trial], for those of the setting's targets that have a size and can be simulated.
+
+    `measured` is given each clinical target's outcome and its trials.
+    """
     found: dict[Target, Fraction] = {}
     studies: dict[tuple[int, int | None, int], Trials] = {}
     model, clinical = setting.model, clinical_outcomes(setting.model)
@@ -36,6 +44,7 @@ def simulated(setting: Setting, expected: Mapping[Target, Fraction], trials: int
                     )
                 except ModelError as error:
                     raise target.record["n"].error(f"{error} Or leave n blank, and give an SD.") from error
+            measured[target] = quantity.outcome, studies[study]
             total, among = studies[study].fraction(quantity.outcome)
             found[target] = total / n, among / n
     return found

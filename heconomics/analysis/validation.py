@@ -9,8 +9,10 @@ import pandas as pd
 
 from heconomics.analysis.prediction_intervals import simulated
 from heconomics.analysis.predictions import Fraction, combined, exact_if_possible, settings_of
+from heconomics.analysis.survival_bands import survival_bands
 from heconomics.analysis.terms import Terms
 from heconomics.engines.evaluate import evaluate
+from heconomics.engines.surveillance.trials import Trials
 from heconomics.model.arrays import Array
 from heconomics.model.model import Model
 from heconomics.model.targets import Target, has_targets, read_targets
@@ -28,6 +30,8 @@ class Validation:
     # A row for each target. `low` and `high` are the model's 95% prediction interval.
     table: pd.DataFrame
     warnings: tuple[str, ...]
+    # Survival after diagnosis in each year, for the studies that observed it.
+    bands: pd.DataFrame
 
     def by_outcome(self) -> list[pd.DataFrame]:
         """The rows that share an outcome and a unit, and so can share an axis."""
@@ -62,11 +66,12 @@ def validate(model: Model, trials: int = TRIALS) -> Validation:
     targets, problems = read_targets(model), Problems()
     expected: dict[Target, Fraction] = {}
     by_trial: dict[Target, Fraction] = {}
+    measured: dict[Target, tuple[str, Trials]] = {}
     for setting in settings_of(exact_if_possible(model), targets):
         outcomes = evaluate(setting.model, detail=setting.needs_detail)
         problems.warnings += outcomes.warnings
         expected |= {target: setting.fraction(target, outcomes) for target in setting.quantities}
-        by_trial |= simulated(setting, expected, trials)
+        by_trial |= simulated(setting, expected, trials, measured)
     rows = []
     for target in targets:
         value = float(combined(target, expected)[0])
@@ -75,7 +80,12 @@ def validate(model: Model, trials: int = TRIALS) -> Validation:
             problems.warn(target.outcome, "in the model this concerns nobody, so it has no value.")
         rows.append(_row(target, value, _interval(target, results, problems)))
     return Validation(
-        Terms.of(model), model.settings.title, trials, pd.DataFrame(rows), distinct(problems.warnings)
+        Terms.of(model),
+        model.settings.title,
+        trials,
+        pd.DataFrame(rows),
+        distinct(problems.warnings),
+        survival_bands(targets, measured),
     )
 
 

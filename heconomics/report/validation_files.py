@@ -18,6 +18,7 @@ def save_validation(
 ) -> None:
     results: dict[str, Any] = {"validation": records(result.table)}
     tables = {"validation": result.table, "agreement": result.lines}
+    tables |= {} if result.bands.empty else {"survival_bands": result.bands}
     if fit:
         results["calibration"] = {
             "estimates": records(fit.table),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from heconomics.analysis.validation import Validation, calibration_line
 from heconomics.report.document import Block, Paragraph, Picture, numbered
+from heconomics.report.figures.survival_bands import survival_band
 from heconomics.report.figures.validation import calibration_plot, observed_and_predicted, outcome_label
 from heconomics.report.validation_tables import lines_table, target_tables, validation_summary
 
@@ -32,4 +33,7 @@ def validation_section(result: Validation | None) -> Iterator[Block]:
         if any(math.isfinite(calibration_line(own)["slope"]) for _, own in rows.groupby("role")):
             caption = f"{outcome_label(rows)}: the calibration plot, without pooled rows."
             yield Picture(numbered("calibration_plot", n), caption, calibration_plot(rows))
+    for n, (_, rows) in enumerate(list(result.bands.groupby("study", sort=False))[:_MOST_OUTCOMES]):
+        caption = "Survival after diagnosis, and where 95% of studies of this size would lie."
+        yield Picture(numbered("survival_band", n), caption, survival_band(rows))
     yield from target_tables(result)
