@@ -23,7 +23,7 @@ if __name__ == "__main__":
     colon = he.load("colon")
     by_step = (headline(colon) - headline(colon.set(surveillance_step="1 day"))).abs().max()
     fit = he.calibrate(colon, starts=1).table
-    moved = ((fit["estimate"] - fit["start"]) / fit["standard_error"]).abs().max()
+    moved = ((fit["estimate"] - fit["start"]) / fit["se"]).abs().max()
     report(
         [
             ("run colon, seconds", run_seconds, 60),

@@ -1,10 +1,13 @@
 import re
 
+import click
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
 
+import heconomics as he
+from heconomics.cli import main
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.settings import SETTINGS
 from tests.docs import commands_of, read_page, workbook_of
@@ -49,3 +52,33 @@ def test_every_setting_and_column_is_documented():
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_command_that_is_shown_exists_with_its_options(page):
+    text = page.read_text(encoding="utf-8")
+    for line in re.findall(r"^ *(?:heconomics|python bootstrap\.py) (?!test)(.*(?:\n +\[.*)*)", text, re.M):
+        found = main
+        for word in line.split():
+            if isinstance(found, click.Group):
+                found = found.commands[word]
+        known = {name for option in found.params for name in option.opts}
+        assert set(re.findall(r"(?<![\w-])--?[a-z][\w-]*", line)) <= known, line
+
+
+@pytest.mark.parametrize("name", ["../README", "report", "microsimulation"])
+def test_the_commands_of_a_page_run(name, tmp_path, monkeypatch):
+    (folder := tmp_path / "évaluation à faire").mkdir()
+    monkeypatch.chdir(folder)
+    # The forms of the report have tests of their own.
+    quick = ["--only", "base", "--format", "none", "--patients", "200"]
+    calls = commands_of(read_page(name))
+    assert {command(*call, *quick * (call[0] == "run")).exit_code for call in calls} == {0}
+    assert list(folder.glob("reports/*/results.json"))
+
+
+def test_every_public_name_and_member_is_documented():
+    page = read_page("python")
+    public = [getattr(he, name) for name in he.__all__]
+    members = [name for each in public if isinstance(each, type) for name in vars(each) if name[0] != "_"]
+    assert [name for name in [*he.__all__, *members] if not re.search(rf"[`.]{name}[`(]", page)] == []

@@ -24,7 +24,7 @@ OUTCOMES = ("share_found", "latency", "false_positive_patients")
 class Trial:
     terms: Terms
     patients: int
-    repeats: int
+    trials: int
     seed: int
     alpha: float
     comparisons: int
@@ -75,13 +75,13 @@ def trial(
     subgroups: Sequence[str] = (),
     alpha: float = 0.05,
     comparisons: int | None = None,
-    repeats: int = 1,
+    trials: int = 1,
 ) -> Trial:
     """Each subgroup has a trial of its own, with `patients` in each arm.
 
     The level is `alpha` over `comparisons`, which is by default the number of subgroups.
     """
-    _check(model, first, second, patients, alpha, comparisons, repeats)
+    _check(model, first, second, patients, alpha, comparisons, trials)
     model = following(model, [first, second])
     terms, known, exact = Terms.of(model), clinical_outcomes(model), exact_base_case(model)
     wanted = {measure_named(name, terms): name for name in outcomes or OUTCOMES}
@@ -92,7 +92,7 @@ def trial(
     comparisons = comparisons or len(chosen)
     rows = []
     for n in chosen:
-        arms = [simulate_trials(model, arm, patients=patients, trials=repeats, subgroup=n) for arm in (0, 1)]
+        arms = [simulate_trials(model, arm, patients=patients, trials=trials, subgroup=n) for arm in (0, 1)]
         for name in wanted:
             expected = exact.by_subgroup[name][:, n, 0]
             rows.append(
@@ -107,12 +107,12 @@ def trial(
         )
     measured = {name: known[name] for name in wanted}
     return Trial(
-        terms, patients, repeats, model.settings.seed, alpha, comparisons, measured, table, tuple(warnings)
+        terms, patients, trials, model.settings.seed, alpha, comparisons, measured, table, tuple(warnings)
     )
 
 
 def _check(
-    model: Model, first: str, second: str, patients: int, alpha: float, comparisons: int | None, repeats: int
+    model: Model, first: str, second: str, patients: int, alpha: float, comparisons: int | None, trials: int
 ) -> None:
     if not model.structure.programme:
         raise ModelError(
@@ -122,7 +122,7 @@ def _check(
         raise ModelError(f'both arms are "{first}". Name two strategies or schedules.')
     if not 0 < alpha < 1:
         raise ModelError(f"alpha must lie between 0 and 1, as 0.05 does, and it is {alpha:g}.")
-    counts = {"patients": (patients, 2), "repeats": (repeats, 1), "comparisons": (comparisons, 1)}
+    counts = {"patients": (patients, 2), "trials": (trials, 1), "comparisons": (comparisons, 1)}
     for name, (count, least) in counts.items():
         if count is not None and (not isinstance(count, int | np.integer) or count < least):
             raise ModelError(f"{name} must be a whole number from {least}, and it is {count}.")

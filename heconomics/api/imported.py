@@ -6,10 +6,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from heconomics.analysis.imported.sample import Choices, import_sample
-from heconomics.analysis.imported.sources import open_data
 from heconomics.api.model import warn
 from heconomics.api.results import PSA
-from heconomics.sheets.data import Data, data_of_frame
+from heconomics.sheets.data import Data, data_of_frame, open_data
 from heconomics.sheets.grid import Cell
 from heconomics.sheets.read import content_of
 

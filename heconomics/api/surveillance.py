@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from heconomics.analysis import tailor as tailoring
-from heconomics.analysis import trial as trials
+from heconomics.analysis import trial as simulated
 from heconomics.api.model import Model, inner, warn
 from heconomics.api.results import Result, later
 from heconomics.report.schedule_tables import tailored_summary, trial_summary
@@ -19,10 +19,10 @@ def trial(
     subgroups: Sequence[str] = (),
     alpha: float = 0.05,
     comparisons: int | None = None,
-    repeats: int = 1,
+    trials: int = 1,
 ) -> Result:
     """A simulated trial of two strategies or schedules in each subgroup, drawn for its first outcome."""
-    result = trials.trial(
+    result = simulated.trial(
         inner(model),
         first,
         second,
@@ -31,7 +31,7 @@ def trial(
         subgroups=[subgroups] if isinstance(subgroups, str) else subgroups,
         alpha=alpha,
         comparisons=comparisons,
-        repeats=repeats,
+        trials=trials,
     )
     warn(result.warnings)
     chart = later("comparisons", "trial_arms", result, next(iter(result.outcomes)))

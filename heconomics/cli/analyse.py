@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from heconomics.cli.command_line import command_line
-from heconomics.cli.options import format_option, forms_of, output_folder, output_option, replacement_cells
+from heconomics.cli.options import (
+    format_option,
+    forms_of,
+    output_folder,
+    output_option,
+    replacement_cells,
+    wtp_option,
+)
 from heconomics.sheets.grid import Cell
 from heconomics.sheets.problems import ModelError
 
@@ -19,7 +26,7 @@ _COLUMN = "A header, a pattern with *, a column's letter, or one of the files. M
 @click.command()
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @output_option
-@click.option("--wtp", metavar="AMOUNT", help="The willingness to pay.")
+@wtp_option
 @click.option("--parameters", metavar="FILE", help="The draws of the parameters, for their EVPPI.")
 @click.option("--research", metavar="FILE", help="A Research sheet: groups of parameters, and studies.")
 @click.option("--cost", multiple=True, metavar="COLUMN", help=f"Where the costs are. {_COLUMN}")
@@ -42,10 +49,10 @@ def analyse(files: tuple[str, ...], output: Path | None, formats: str, **options
     Each FILE is CSV or a workbook; choose a sheet as in results.xlsx:Costs. The results may be wide or long,
     in separate files of costs and effects, or increments alone.
     """
-    from heconomics.analysis.imported.sources import split_name
     from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
     from heconomics.report.imported import Analysed, save_analysed
     from heconomics.report.painter import second_painter
+    from heconomics.sheets.read import split_name
 
     forms, folder = forms_of(formats), output_folder(output, split_name(files[0])[0].stem)
     for given in filter(None, [*files, options["parameters"], options["research"]]):
@@ -78,7 +85,8 @@ def _read(
     **choices: Any,
 ) -> "Imported":
     from heconomics.analysis.imported.sample import Choices, import_sample
-    from heconomics.analysis.imported.sources import open_data, open_research
+    from heconomics.analysis.imported.sources import open_research
+    from heconomics.sheets.data import open_data
 
     settings = replacement_cells(replacements)
     settings += [(Cell("wtp", "--wtp"), Cell(wtp, "--wtp"))] if wtp is not None else []

@@ -4,7 +4,14 @@ from pathlib import Path
 
 import click
 
-from heconomics.cli.options import force_option, model_argument, open_model, set_option
+from heconomics.cli.options import (
+    force_option,
+    model_argument,
+    open_model,
+    scenario_option,
+    seed_option,
+    set_option,
+)
 from heconomics.sheets.problems import ModelError
 
 
@@ -12,9 +19,9 @@ from heconomics.sheets.problems import ModelError
 @model_argument
 @click.argument("target", metavar="FILE.xlsx", type=click.Path(path_type=Path))
 @set_option
-@click.option("--scenario", metavar="NAME", help="Export one of the model's scenarios.")
+@scenario_option
 @click.option("--draws", metavar="N", help="How many of the PSA's draws to include.")
-@click.option("--seed", metavar="N", help="The seed of those draws.")
+@seed_option
 @force_option
 def export(
     source: str,

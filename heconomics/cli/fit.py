@@ -6,15 +6,15 @@ import click
 
 from heconomics.cli import fit_visits
 from heconomics.cli.fit_options import (
-    FILE,
+    SHEET_HELP,
     Outputs,
     copy_options,
     data_options,
+    name_of,
     names_of,
     open_data,
-    report_options,
 )
-from heconomics.cli.options import output_folder
+from heconomics.cli.options import format_option, output_folder, output_option_to
 from heconomics.sheets.grid import Cell
 
 
@@ -23,8 +23,8 @@ def fit() -> None:
     """Estimate parameters from patients' data, or from a published curve."""
 
 
-@fit.command()
-@click.argument("path", metavar="DATA", type=FILE)
+@fit.command(epilog=SHEET_HELP)
+@click.argument("path", metavar="DATA")
 @data_options
 @click.option("--time", metavar="COLUMN", help="The time to the event or to censoring.  [default: time]")
 @click.option("--event", metavar="COLUMN", help="1 for an event, 0 if censored.  [default: event or status]")
@@ -38,13 +38,13 @@ def fit() -> None:
 @click.option("--reference", metavar="ARM", help="The arm that others are set against.  [default: the first]")
 @click.option("--horizon", metavar="TIME", help='Where the extrapolation ends, as in "30 years".')
 @click.option("--model", metavar="MODEL", help="Write a curve into a copy of this model.")
-@click.option("--curve", metavar="NAME", help="The name of that curve.")
+@click.option("--curve", metavar="NAME", help="The name of that curve, and so of the default folder.")
 @click.option("--distribution", metavar="NAME", help="Its distribution.  [default: the lowest AIC]")
 @copy_options
-@report_options
+@output_option_to("NAME-survival")
+@format_option
 def survival(
-    path: Path,
-    sheet: str | None,
+    path: str,
     where: tuple[str, ...],
     covariates: str,
     horizon: str | None,
@@ -67,11 +67,11 @@ def survival(
 
     if bool(model) != bool(curve):
         raise click.UsageError("--model and --curve go together, as in --model my-model.xlsx --curve os.")
-    folder = output_folder(output, f"{curve or path.stem}-survival")
+    folder = output_folder(output, f"{curve or name_of(path)}-survival")
     outputs = Outputs(folder, formats, copy, has_model=bool(model), force=force)
     book, family = open_book(model) if model else None, family_named(distribution) if distribution else None
     years = read_duration(Cell(horizon, "--horizon")).years if horizon else None
-    patients = read_patient_times(open_data(path, sheet, where), covariates=names_of(covariates), **columns)
+    patients = read_patient_times(open_data(path, where), covariates=names_of(covariates), **columns)
     result = fit_survival(patients, years, family)
     report, warnings = survival_report(result), result.warnings
     if book and curve:
@@ -82,20 +82,18 @@ def survival(
     outputs.write(report, warnings, book)
 
 
-@fit.command()
-@click.argument("path", metavar="CURVE", type=FILE)
-@click.argument("risk_path", metavar="[AT_RISK]", type=FILE, required=False)
+@fit.command(epilog=SHEET_HELP)
+@click.argument("path", metavar="CURVE")
+@click.argument("risk_path", metavar="AT_RISK")
 @data_options
-@click.option("--at-risk-sheet", metavar="NAME", help="The sheet of the numbers at risk.")
 @click.option("--events", default="", metavar="LIST", help="Each arm's total of events, if it is published.")
-@report_options
+@output_option_to("NAME-rebuilt")
+@format_option
 def rebuild(
-    path: Path,
-    risk_path: Path | None,
+    path: str,
+    risk_path: str,
     unit: str | None,
-    sheet: str | None,
     where: tuple[str, ...],
-    at_risk_sheet: str | None,
     events: str,
     output: Path | None,
     formats: str,
@@ -109,10 +107,8 @@ def rebuild(
     from heconomics.model.literals import read_whole_number
     from heconomics.report.survival_fits import rebuilt_report
 
-    if not (risk_path or at_risk_sheet):
-        raise click.UsageError("Name the file of the numbers at risk, or its sheet with --at-risk-sheet.")
-    outputs = Outputs(output_folder(output, f"{path.stem}-rebuilt"), formats)
-    curve, risks = open_data(path, sheet, where), open_data(risk_path or path, at_risk_sheet, where)
+    outputs = Outputs(output_folder(output, f"{name_of(path)}-rebuilt"), formats)
+    curve, risks = open_data(path, where), open_data(risk_path, where)
     totals = [read_whole_number(Cell(total, "--events"), 0, 10**6) for total in names_of(events)]
     arms = {arm: rebuild_times(figure) for arm, figure in read_figures(curve, risks, totals).items()}
     report = rebuilt_report(arms, curve.name, unit_of_figure(curve, risks, unit))

@@ -1,23 +1,21 @@
 """The `fit multipliers` command."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
-from heconomics.cli.fit_options import FILE, Outputs, copy_options, data_options, open_data
+from heconomics.cli.fit_options import SHEET_HELP, Outputs, copy_options, data_options, open_data
 from heconomics.cli.options import format_option, open_model, output_folder, output_option_to
 from heconomics.sheets.grid import Cell
 
 
-@click.command()
-@click.argument("path", metavar="DATA", type=FILE)
+@click.command(epilog=SHEET_HELP)
+@click.argument("path", metavar="DATA")
 @click.option("--model", "source", required=True, metavar="MODEL", help="With a Training sheet.")
 @data_options
 @click.option("--strategy", metavar="NAME", help="What the cohort followed.  [default: the comparator]")
 @click.option("--subgroup", metavar="NAME", help="The subgroup that the cohort is.  [default: everybody]")
-@click.option("--against", type=FILE, metavar="DATA", help="A second cohort, to test the trained model on.")
-@click.option("--against-sheet", metavar="NAME", help="The sheet of the second cohort.")
+@click.option("--against", metavar="DATA", help="A second cohort, to test the trained model on.")
 @click.option(
     "--iterations",
     type=click.IntRange(2, 1000),
@@ -29,7 +27,7 @@ from heconomics.sheets.grid import Cell
 @copy_options
 @output_option_to("NAME-multipliers")
 @format_option
-def multipliers(path: Path, source: str, against: Path | None, subgroup: str | None, **options: Any) -> None:
+def multipliers(path: str, source: str, against: str | None, subgroup: str | None, **options: Any) -> None:
     """Scale a model's risks until its overall survival matches a cohort's.
 
     DATA has a row for each patient (time, event), or numbers at risk (time, at risk).
@@ -42,12 +40,10 @@ def multipliers(path: Path, source: str, against: Path | None, subgroup: str | N
     model, unit, where = open_model(source), options["unit"], options["where"]
     folder = output_folder(options["output"], f"{model.book.name}-multipliers")
     outputs = Outputs(folder, options["formats"], options["copy"], has_model=True, force=options["force"])
-    second = None
-    if against or options["against_sheet"]:
-        second = read_observed(open_data(against or path, options["against_sheet"], where), unit)
+    second = read_observed(open_data(against, where), unit) if against else None
     result = train(
         model,
-        read_observed(open_data(path, options["sheet"], where), unit),
+        read_observed(open_data(path, where), unit),
         strategy=options["strategy"] or model.strategy_names[model.comparator],
         subgroup=subgroup_index(model, Cell(subgroup, "--subgroup")) if subgroup else None,
         against=second,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from heconomics.cli.options import force_option, format_option, forms_of, output_option
+from heconomics.cli.options import force_option, forms_of
 
 if TYPE_CHECKING:
     from heconomics.report.fit_files import FitReport
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from heconomics.sheets.grid import Book
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-FILE = click.Path(path_type=Path)
+SHEET_HELP = "Choose a sheet of a workbook as in data.xlsx:Sheet1."
 
 
 def _all_of(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -28,7 +28,6 @@ def _all_of(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 data_options = _all_of(
     click.option("--unit", metavar="UNIT", help="Of the times: days, weeks, months or years."),
-    click.option("--sheet", metavar="NAME", help="The sheet, where the data are in a workbook with several."),
     click.option(
         "--where",
         multiple=True,
@@ -36,12 +35,11 @@ data_options = _all_of(
         help="Use only these rows; VALUE may be a list with commas. May be repeated.",
     ),
 )
-report_options = _all_of(output_option, format_option)
 copy_options = _all_of(
     click.option(
         "--save",
         "copy",
-        type=FILE,
+        type=click.Path(path_type=Path),
         metavar="FILE.xlsx",
         help="The copy of the model, with the estimates.  [default: DIR/fitted.xlsx]",
     ),
@@ -49,11 +47,18 @@ copy_options = _all_of(
 )
 
 
-def open_data(path: Path, sheet: str | None, where: Sequence[str]) -> "Data":
+def open_data(given: str, where: Sequence[str]) -> "Data":
     from heconomics.fitting.patient_times import selected
-    from heconomics.sheets.data import read_data
+    from heconomics.sheets import data
 
-    return selected(read_data(path, sheet), where)
+    return selected(data.open_data(given), where)
+
+
+def name_of(given: str) -> str:
+    """A data file's name, without its folder, ending or sheet."""
+    from heconomics.sheets.read import split_name
+
+    return split_name(given)[0].stem
 
 
 def names_of(text: str) -> list[str]:

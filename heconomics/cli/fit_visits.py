@@ -6,15 +6,24 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from heconomics.cli.fit_options import (
-    FILE,
+    SHEET_HELP,
     Outputs,
     copy_options,
     data_options,
+    name_of,
     names_of,
     open_data,
-    report_options,
 )
-from heconomics.cli.options import model_argument, open_model, output_folder, output_option, set_option
+from heconomics.cli.options import (
+    format_option,
+    model_argument,
+    open_model,
+    output_folder,
+    output_option_to,
+    scenario_option,
+    seed_option,
+    set_option,
+)
 from heconomics.sheets.grid import Cell, key_of
 from heconomics.sheets.problems import ModelError, suggest
 
@@ -22,7 +31,7 @@ if TYPE_CHECKING:
     from heconomics.fitting.estimated import Estimated
     from heconomics.model.model import Model
 
-visits_argument = click.argument("path", metavar="VISITS", type=FILE)
+visits_argument = click.argument("path", metavar="VISITS")
 model_option = click.option(
     "--model", "source", required=True, metavar="MODEL", help="With the hidden states."
 )
@@ -45,7 +54,7 @@ def _write(result: "Estimated", model: "Model | None", outputs: Outputs) -> None
     outputs.write(estimated_report(result), warnings, book)
 
 
-@click.command()
+@click.command(epilog=SHEET_HELP)
 @visits_argument
 @model_option
 @click.option(
@@ -58,8 +67,9 @@ def _write(result: "Estimated", model: "Model | None", outputs: Outputs) -> None
 @click.option("--strategy", metavar="NAME", help="Whose variables apply, if the rates use any.")
 @data_options
 @copy_options
-@report_options
-def history(path: Path, source: str, names: str, strategy: str | None, **options: Any) -> None:
+@output_option_to("NAME-history")
+@format_option
+def history(path: str, source: str, names: str, strategy: str | None, **options: Any) -> None:
     """Fit a hidden natural history to patients' visits."""
     from heconomics.cli.terminal import progress_bar
     from heconomics.fitting.visit_fits import fit_history
@@ -67,38 +77,40 @@ def history(path: Path, source: str, names: str, strategy: str | None, **options
 
     model = open_model(source)
     outputs = _outputs(f"{model.book.name}-history", options)
-    visits = read_visits(open_data(path, options["sheet"], options["where"]), model, options["unit"])
+    visits = read_visits(open_data(path, options["where"]), model, options["unit"])
     with progress_bar():
         result = fit_history(visits, model, names_of(names), strategy)
     _write(result, model, outputs)
 
 
-@click.command()
+@click.command(epilog=SHEET_HELP)
 @visits_argument
 @model_option
 @click.option("--parameter", metavar="NAME", help="The rate.  [default: the one on Hidden states]")
 @data_options
 @copy_options
-@report_options
-def symptoms(path: Path, source: str, parameter: str | None, **options: Any) -> None:
+@output_option_to("NAME-symptoms")
+@format_option
+def symptoms(path: str, source: str, parameter: str | None, **options: Any) -> None:
     """Fit the rate at which hidden disease gives symptoms."""
     from heconomics.fitting.visit_fits import fit_symptoms
     from heconomics.fitting.visits import read_visits
 
     model = open_model(source)
     outputs = _outputs(f"{model.book.name}-symptoms", options)
-    visits = read_visits(open_data(path, options["sheet"], options["where"]), model, options["unit"])
+    visits = read_visits(open_data(path, options["where"]), model, options["unit"])
     _write(fit_symptoms(visits, model, parameter), model, outputs)
 
 
-@click.command()
-@click.argument("path", metavar="DATA", type=FILE)
+@click.command(epilog=SHEET_HELP)
+@click.argument("path", metavar="DATA")
 @click.option("--model", "source", metavar="MODEL", help="Needed to read visits, and to write a copy.")
 @click.option("--parameter", metavar="NAME", help="The model's yearly rate of death after salvage.")
 @data_options
 @copy_options
-@report_options
-def salvage(path: Path, source: str | None, parameter: str | None, **options: Any) -> None:
+@output_option_to("NAME-salvage")
+@format_option
+def salvage(path: str, source: str | None, parameter: str | None, **options: Any) -> None:
     """Fit exponential survival after salvage.
 
     DATA is a table of visits, or has a row for each patient, with the time since salvage and the event.
@@ -111,8 +123,10 @@ def salvage(path: Path, source: str | None, parameter: str | None, **options: An
         raise click.UsageError("--model and --parameter go together.")
     model = open_model(source) if source else None
     name = model.parameter(parameter, "--parameter").name if model and parameter else "rate"
-    outputs = _outputs(f"{model.book.name if model else path.stem}-salvage", options, has_model=bool(model))
-    data = open_data(path, options["sheet"], options["where"])
+    outputs = _outputs(
+        f"{model.book.name if model else name_of(path)}-salvage", options, has_model=bool(model)
+    )
+    data = open_data(path, options["where"])
     if data.find(*OBSERVED) is None:
         patients = read_patient_times(data, unit=options["unit"], arm="none")
         times = patients.time * patients.years_a_unit, patients.event, data.name
@@ -125,8 +139,15 @@ def salvage(path: Path, source: str | None, parameter: str | None, **options: An
 
 @click.command()
 @model_argument
-@click.option("--patients", type=click.IntRange(1, 50_000), default=1000, show_default=True, metavar="N")
-@click.option("--seed", metavar="N", help="The seed of the random numbers.")
+@click.option(
+    "--patients",
+    type=click.IntRange(1, 50_000),
+    default=1000,
+    show_default=True,
+    metavar="N",
+    help="How many to make up.",
+)
+@seed_option
 @click.option(
     "--strategy", metavar="NAME", help="Whose schedule they follow.  [default: the first with tests]"
 )
@@ -139,7 +160,8 @@ def salvage(path: Path, source: str | None, parameter: str | None, **options: An
     "or a parameter). May be repeated.",
 )
 @set_option
-@output_option
+@scenario_option
+@output_option_to("NAME-synthetic")
 def synthetic(
     source: str,
     patients: int,
@@ -147,13 +169,14 @@ def synthetic(
     strategy: str | None,
     salvaged: tuple[str, ...],
     replacements: tuple[str, ...],
+    scenario: str | None,
     output: Path | None,
 ) -> None:
     """Make up a table of visits from a model, to try the fits on."""
     from heconomics.fitting.synthetic_visits import synthetic_visits
     from heconomics.report.fit_files import save_synthetic
 
-    model = open_model(source, replacements, seed=seed)
+    model = open_model(source, replacements, scenario, seed=seed)
     rates = dict(_salvage_rate(text, model) for text in salvaged)
     table = synthetic_visits(model, patients, model.settings.seed, strategy, rates)
     path = save_synthetic(table, model, output_folder(output, f"{model.book.name}-synthetic"))

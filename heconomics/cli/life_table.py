@@ -18,7 +18,9 @@ from heconomics.sheets.problems import ModelError
     type=click.Choice(["rates", "yearly-probabilities", "band-probabilities"]),
     help="What the numbers are, where the file does not say.",
 )
-@click.option("--name", default="life", show_default=True, help="What formulas will call the table.")
+@click.option(
+    "--name", default="life", show_default=True, metavar="NAME", help="What formulas will call the table."
+)
 @output_option
 @force_option
 def life_table(source: str, name: str, output: Path | None, force: bool, **choices: str | None) -> None:
@@ -31,12 +33,13 @@ def life_table(source: str, name: str, output: Path | None, force: bool, **choic
     from heconomics.model.life_tables.sources import open_life_table
     from heconomics.sheets.csv_files import csv_folder_files
     from heconomics.sheets.grid import Book
+    from heconomics.sheets.read import split_name
     from heconomics.sheets.saving import save_files
 
     if not re.fullmatch(NAME, name) or len(name) > 25:
         raise ModelError(f'--name: "{name}" cannot be used. Choose up to 25 letters, digits and underscores.')
     table = open_life_table(source, **choices)
-    folder = output_folder(output, Path(source).stem)
+    folder = output_folder(output, split_name(source)[0].stem)
     files = csv_folder_files(Book(name, (table.sheet(name),)))
     path = folder / next(iter(files))
     if path.exists() and not force and not (path.is_file() and path.read_bytes() in files.values()):

@@ -4,19 +4,20 @@ from pathlib import Path
 
 import click
 
-from heconomics.cli.options import force_option, model_argument, open_model, set_option
+from heconomics.cli.options import force_option, model_argument, open_model, scenario_option, set_option
 
 
 @click.command()
 @model_argument
 @set_option
-def check(source: str, replacements: tuple[str, ...]) -> None:
+@scenario_option
+def check(source: str, replacements: tuple[str, ...], scenario: str | None) -> None:
     """List every problem in a model, each with its cell."""
     from heconomics.analysis.check import check as find_problems
     from heconomics.cli.terminal import show_text, show_warnings
     from heconomics.report.wording import counted
 
-    model = open_model(source, replacements)
+    model = open_model(source, replacements, scenario)
     warnings = find_problems(model)
     show_warnings(warnings)
     show_text(f"{model.settings.title}: no errors, {counted(len(warnings), 'warning')}.")

@@ -12,9 +12,12 @@ from heconomics.cli.options import (
     open_model,
     output_folder,
     output_option_to,
+    scenario_option,
     scheduler_option,
+    seed_option,
     set_option,
     workers_option,
+    wtp_option,
 )
 
 
@@ -22,7 +25,7 @@ from heconomics.cli.options import (
 @model_argument
 @output_option_to("NAME-schedules")
 @set_option
-@click.option("--scenario", metavar="NAME", help="Start from one of the model's scenarios.")
+@scenario_option
 @click.option(
     "--objective",
     default="latency",
@@ -32,8 +35,8 @@ from heconomics.cli.options import (
 )
 @click.option("--most", type=int, metavar="N", help="The most tests to choose, in place of the sheet's.")
 @click.option("--draws", metavar="N", help="Draws in the PSA.  [default: the model's, up to 1000]")
-@click.option("--seed", metavar="N", help="The seed of the random numbers.")
-@click.option("--wtp", metavar="AMOUNT", help="The willingness to pay.")
+@seed_option
+@wtp_option
 @click.option(
     "--save",
     "copy",

@@ -21,6 +21,9 @@ set_option = click.option(
     metavar="NAME=VALUE",
     help="Replace a parameter or a setting. May be repeated.",
 )
+scenario_option = click.option("--scenario", metavar="NAME", help="Start from one of the model's scenarios.")
+seed_option = click.option("--seed", metavar="N", help="The seed of the random numbers.")
+wtp_option = click.option("--wtp", metavar="AMOUNT", help="The willingness to pay.")
 
 
 def output_option_to(name: str) -> Callable[[Command], Command]:

@@ -12,10 +12,13 @@ from heconomics.cli.options import (
     open_model,
     output_folder,
     output_option,
+    scenario_option,
     scheduler_option,
+    seed_option,
     set_option,
     words_of,
     workers_option,
+    wtp_option,
 )
 
 
@@ -23,7 +26,7 @@ from heconomics.cli.options import (
 @model_argument
 @output_option
 @set_option
-@click.option("--scenario", metavar="NAME", help="Start from one of the model's scenarios.")
+@scenario_option
 @click.option(
     "--only",
     default="",
@@ -32,8 +35,8 @@ from heconomics.cli.options import (
     "verification, with commas.",
 )
 @click.option("--draws", metavar="N", help="Draws in the PSA.")
-@click.option("--seed", metavar="N", help="The seed of the random numbers.")
-@click.option("--wtp", metavar="AMOUNT", help="The willingness to pay.")
+@seed_option
+@wtp_option
 @click.option("--engine", metavar="NAME", help="The engine, in place of the model's setting.")
 @click.option("--patients", metavar="N", help="Patients in a microsimulation.")
 @click.option("--patient-output", is_flag=True, help="Also give a microsimulation's patients, one by one.")

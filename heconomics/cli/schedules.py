@@ -12,8 +12,11 @@ from heconomics.cli.options import (
     model_argument,
     open_model,
     output_folder,
-    output_option,
+    output_option_to,
+    scenario_option,
+    seed_option,
     set_option,
+    wtp_option,
 )
 from heconomics.sheets.grid import Cell
 
@@ -30,24 +33,42 @@ if TYPE_CHECKING:
 @model_argument
 @click.argument("first")
 @click.argument("second")
-@output_option
+@output_option_to("NAME-trial")
 @set_option
-@click.option("--patients", type=int, default=10_000, show_default=True, metavar="N", help="In each arm.")
+@scenario_option
+@click.option(
+    "--patients", type=int, default=10_000, show_default=True, metavar="N", help="Patients in each arm."
+)
 @click.option(
     "--outcome", "outcomes", multiple=True, metavar="NAME", help="A clinical outcome. May be repeated."
 )
 @click.option(
-    "--subgroup", "subgroups", multiple=True, metavar="NAME", help="Only this one. May be repeated."
+    "--subgroup", "subgroups", multiple=True, metavar="NAME", help="Only this subgroup. May be repeated."
 )
-@click.option("--alpha", type=float, default=0.05, show_default=True, help="The level, before it is divided.")
-@click.option("--comparisons", type=int, metavar="N", help="What it is divided by.  [default: the subgroups]")
-@click.option("--repeats", type=int, default=1, metavar="N", help="Simulate so many trials, for the power.")
-@click.option("--seed", metavar="N", help="The seed of the random numbers.")
+@click.option(
+    "--alpha", type=float, default=0.05, show_default=True, metavar="LEVEL", help="The level of significance."
+)
+@click.option(
+    "--comparisons",
+    type=int,
+    metavar="N",
+    help="What the level is divided by.  [default: the number of subgroups]",
+)
+@click.option(
+    "--trials",
+    type=int,
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Simulate so many trials, for the power.",
+)
+@seed_option
 @format_option
 def trial(
     source: str,
     output: Path | None,
     replacements: tuple[str, ...],
+    scenario: str | None,
     seed: str | None,
     formats: str,
     **design: Any,
@@ -57,7 +78,7 @@ def trial(
     from heconomics.cli.terminal import progress_bar
     from heconomics.report.schedule_tables import trial_summary, trial_table
 
-    forms, model = forms_of(formats), open_model(source, replacements, seed=seed)
+    forms, model = forms_of(formats), open_model(source, replacements, scenario, seed=seed)
     with progress_bar():
         result = simulate(model, **design)
     folder = output_folder(output, f"{model.book.name}-trial")
@@ -77,15 +98,17 @@ def trial(
 
 @click.command()
 @model_argument
-@output_option
+@output_option_to("NAME-tailored")
 @set_option
+@scenario_option
 @click.option("--by", metavar="NAME=LIST", help="A parameter and its values, as in start_age=55,70,80.")
-@click.option("--wtp", metavar="AMOUNT", help="The willingness to pay.")
+@wtp_option
 @format_option
 def tailor(
     source: str,
     output: Path | None,
     replacements: tuple[str, ...],
+    scenario: str | None,
     by: str | None,
     wtp: str | None,
     formats: str,
@@ -96,7 +119,7 @@ def tailor(
     from heconomics.model.literals import read_number
     from heconomics.report.schedule_tables import tailored_summary, tailored_table
 
-    forms, model = forms_of(formats), open_model(source, replacements, wtp=wtp)
+    forms, model = forms_of(formats), open_model(source, replacements, scenario, wtp=wtp)
     name, _, listed = (by or "").partition("=")
     values = [read_number(Cell(text, "--by")) for text in listed.split(",") if text.strip()]
     with progress_bar():

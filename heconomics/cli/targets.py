@@ -12,7 +12,9 @@ from heconomics.cli.options import (
     open_model,
     output_folder,
     output_option_to,
+    scenario_option,
     scheduler_option,
+    seed_option,
     set_option,
     workers_option,
 )
@@ -22,7 +24,7 @@ from heconomics.cli.options import (
 @model_argument
 @output_option_to("NAME-validation")
 @set_option
-@click.option("--scenario", metavar="NAME", help="Start from one of the model's scenarios.")
+@scenario_option
 @click.option(
     "--trials",
     type=click.IntRange(40, 100_000),
@@ -31,7 +33,7 @@ from heconomics.cli.options import (
     metavar="N",
     help="Simulated trials behind each prediction interval.",
 )
-@click.option("--seed", metavar="N", help="The seed of the random numbers.")
+@seed_option
 @workers_option
 @scheduler_option
 @format_option

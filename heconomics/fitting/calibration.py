@@ -10,6 +10,7 @@ import pandas as pd
 
 from heconomics.analysis.predictions import Setting, exact_if_possible, predict, settings_of
 from heconomics.analysis.quantities import is_share_of_all
+from heconomics.fitting.estimated import pairs_table
 from heconomics.fitting.information import correlation_of, inverted
 from heconomics.fitting.least_squares import MOST_STEPS, Minimum, minima
 from heconomics.fitting.ranges import Free, free_parameters
@@ -43,6 +44,9 @@ class Calibration:
     @property
     def p_value(self) -> float | None:
         return _p_value(self.chi_square, self.degrees_of_freedom)
+
+    def covariance_table(self) -> pd.DataFrame:
+        return pairs_table(list(self.table["parameter"]), self.covariance.iloc[:, 1:].to_numpy())
 
 
 def calibrate(model: Model, names: Sequence[str] = (), *, starts: int = STARTS) -> Calibration:
@@ -134,7 +138,7 @@ def _concluded(model: Model, free: Sequence[Free], found: Sequence[Minimum], tar
             "label": [each.parameter.label for each in free],
             "start": [each.start for each in free],
             "estimate": best.values,
-            "standard_error": errors,
+            "se": errors,
             "flags": ["; ".join(dict.fromkeys(own)) or None for own in flags],
         }
     )

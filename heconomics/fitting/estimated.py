@@ -1,7 +1,7 @@
 """Estimates of a model's parameters, each fitted on a scale that has no limits."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -97,15 +97,17 @@ class Estimated:
         return table.replace([np.inf, -np.inf], np.nan)
 
     def covariance_table(self) -> pd.DataFrame:
-        correlation = correlation_of(self.covariance)
-        rows = [
-            (self.scales[i].name, self.scales[j].name, value, correlation[i, j])
-            for (i, j), value in np.ndenumerate(self.covariance)
-        ]
-        return pd.DataFrame(rows, columns=["first", "second", "covariance", "correlation"])
+        return pairs_table([scale.name for scale in self.scales], self.covariance)
 
     def written_into(self, book: Book) -> tuple[Book, tuple[str, ...]]:
         estimates = [scale.estimate(at) for scale, at in zip(self.scales, self.maximum.at, strict=True)]
         return with_estimates(
             book, estimates, self.covariance, f"Fitted by maximum likelihood to {self.data}"
         )
+
+
+def pairs_table(names: Sequence[str], covariance: Array) -> pd.DataFrame:
+    """A covariance matrix with a row for each pair."""
+    correlation = correlation_of(covariance)
+    rows = [(names[i], names[j], value, correlation[i, j]) for (i, j), value in np.ndenumerate(covariance)]
+    return pd.DataFrame(rows, columns=["first", "second", "covariance", "correlation"])

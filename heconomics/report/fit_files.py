@@ -52,6 +52,11 @@ def save_synthetic(visits: pd.DataFrame, model: Model, folder: Path) -> Path:
     """The visits, with the values that made them. Returns the path of the visits."""
     values = {parameter.name: parameter.value for parameter in model.parameters.values()}
     results = {"format": RESULTS_FORMAT, "version": version("heconomics"), "title": model.settings.title}
-    results |= {"synthetic": True, "seed": model.settings.seed, "parameters": values}
+    results |= {
+        "synthetic": True,
+        "seed": model.settings.seed,
+        "parameters": values,
+        "warnings": list(model.warnings),
+    }
     save_results(folder, data_files(results, {"synthetic_visits": visits}))
     return folder / "tables" / "synthetic_visits.csv"

@@ -15,7 +15,7 @@ def trial_table(result: Trial) -> Table:
         outcome = result.outcomes[row["outcome"]]
         shown = [_figure(row[arm], is_share=outcome.is_share) for arm in ("first", "second")]
         p = "" if math.isnan(row["p"]) else "< 0.0001" if row["p"] < 1e-4 else f"{row['p']:.4f}"
-        power = [row["power"]] if result.repeats > 1 else []
+        power = [row["power"]] if result.trials > 1 else []
         rows.append(
             (
                 row["subgroup"],
@@ -35,7 +35,7 @@ def trial_table(result: Trial) -> Table:
         "Test",
         "p",
         "Differs",
-        *["Power"] * (result.repeats > 1),
+        *["Power"] * (result.trials > 1),
     )
     caption = f"A simulated trial with {result.patients:,} patients in each arm, from seed {result.seed}."
     kinds: tuple[Kind, ...] = ("text", "text", "number", "number", "text", "number", "text", "percent")
@@ -56,7 +56,7 @@ def trial_summary(result: Trial) -> str:
         for name, row in counts.iterrows()
     ]
     power = (
-        f" Power is the share of {result.repeats:,} such trials that show one." if result.repeats > 1 else ""
+        f" Power is the share of {result.trials:,} such trials that show one." if result.trials > 1 else ""
     )
     return f"Differences at the level {level}. {' '.join(parts)}{power}"
 

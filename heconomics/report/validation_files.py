@@ -26,7 +26,7 @@ def save_validation(
             "degrees_of_freedom": fit.degrees_of_freedom,
             "converged": fit.converged,
         }
-        tables |= {"estimates": fit.table, "covariance": fit.covariance}
+        tables |= {"estimates": fit.table, "covariance": fit.covariance_table()}
 
     def sections() -> dict[str, Iterable[Block]]:
         from heconomics.report.sections.validation import validation_section

@@ -81,7 +81,7 @@ def estimates_table(result: Calibration) -> Table:
         "parameter": ("Parameter", "text"),
         "start": ("Start", "number"),
         "estimate": ("Estimate", "number"),
-        "standard_error": ("Standard error", "number"),
+        "se": ("Standard error", "number"),
         "flags": ("Flags", "text"),
     }
     return table_of("Estimates", "The fitted parameters.", result.table, columns)

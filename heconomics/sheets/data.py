@@ -34,7 +34,7 @@ from heconomics.sheets.grid import (
 )
 from heconomics.sheets.numerals import Convention, is_numeral
 from heconomics.sheets.problems import ModelError, suggest
-from heconomics.sheets.read import WORKBOOK_SUFFIXES, book_of_frames, read_values
+from heconomics.sheets.read import WORKBOOK_SUFFIXES, book_of_frames, read_values, split_name
 from heconomics.sheets.remarks import is_remark
 
 if TYPE_CHECKING:
@@ -89,6 +89,11 @@ class Data:
         raise ModelError(f'{self.name}: there is no column "{names[0]}". {has}. Give one that header.')
 
 
+def open_data(given: str) -> Data:
+    """A file as the user names it: `times.csv`, or `trial.xlsx:Times` for a sheet."""
+    return read_data(*split_name(given))
+
+
 def read_data(path: Path, sheet: str | None = None) -> Data:
     """Titles, empty rows and footnotes are passed over. `sheet` chooses where a workbook has several."""
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
@@ -127,7 +132,8 @@ def choose_sheet(sheets: Iterable[Sheet], name: str | None, path: Path) -> Sheet
     if name is not None:
         raise ModelError(f'{path.name}: there is no sheet "{name}". {suggest(name, filled)}')
     raise ModelError(
-        f"{path.name}: this has several sheets ({', '.join(filled)}). Choose one, or save it as a file alone."
+        f"{path.name}: this has several sheets ({', '.join(filled)}). Choose one, as in "
+        f'"{path.name}:{next(iter(filled))}".'
     )
 
 

@@ -19,6 +19,12 @@ if TYPE_CHECKING:
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
+def split_name(given: str) -> tuple[Path, str | None]:
+    """The file and the sheet of `results.xlsx:Costs`."""
+    file, _, sheet = given.rpartition(":")
+    return (Path(file), sheet or None) if file.lower().endswith(WORKBOOK_SUFFIXES) else (Path(given), None)
+
+
 def read_book(path: Path) -> Book:
     """Read a workbook, or a folder with one CSV file a sheet."""
     try:

@@ -33,7 +33,7 @@ def test_the_t_test_is_welchs():
 
 def test_two_arms_on_one_schedule_differ_as_often_as_the_level_says():
     outcomes = ["latency", "recurrences"]
-    table = he.trial(programme(**TWO), "Yearly", "Same", patients=150, outcomes=outcomes, repeats=1000).table
+    table = he.trial(programme(**TWO), "Yearly", "Same", patients=150, outcomes=outcomes, trials=1000).table
     assert table["test"].tolist() == ["t", "z"]
     assert table["power"].tolist() == pytest.approx([0.05, 0.05], abs=4 * np.sqrt(0.05 * 0.95 / 1000))
 

@@ -141,7 +141,7 @@ def test_files_and_sheets_may_say_what_they_hold(tmp_path):
     ):
         psa = he.analyse(*files)
         assert (list(psa.table["strategy"]), evpi(psa)) == (list("ABCD"), pytest.approx(EVPI))
-    assert '"psa.xlsx:Sheet1"' in refusal(lambda: he.analyse(tmp_path / "psa.xlsx"))
+    assert '"psa.xlsx:Costs"' in refusal(lambda: he.analyse(tmp_path / "psa.xlsx"))
     x, y = written(tmp_path, x=COSTS, y=QALYS)
     assert "--cost a.csv --effect b.csv" in refusal(lambda: he.analyse(x, y))
     assert evpi(he.analyse(x, y, cost="x.csv", effect="y.csv")) == pytest.approx(EVPI)

@@ -62,15 +62,15 @@ def test_calibration_recovers_known_parameters_and_the_covariance_of_a_separate_
 def test_noisy_targets_are_met_within_the_standard_errors():
     noisy = figures(*TRUTH) + np.random.default_rng(3).normal(0, 0.004, 6)
     table = he.calibrate(he.load(frames(targets(noisy, 0.004))), starts=1).table
-    assert (abs(table["estimate"] - TRUTH) < 3 * table["standard_error"]).all()
+    assert (abs(table["estimate"] - TRUTH) < 3 * table["se"]).all()
 
 
 def test_the_copy_draws_the_estimates_together_and_within_their_ranges(tmp_path):
     folder = save_folder(frames(), tmp_path / "model")
     assert command("calibrate", folder, "-o", tmp_path / "out", "--format", "none").exit_code == 0
     drawn = he.psa(he.load(tmp_path / "out" / "calibrated.xlsx"), draws=5000).parameters().iloc[:, 1:]
-    covariance = pd.read_csv(tmp_path / "out" / "tables" / "covariance.csv", index_col=0)
-    assert drawn.cov().to_numpy() == pytest.approx(covariance.to_numpy(), rel=0.15, abs=1e-6)
+    covariance = pd.read_csv(tmp_path / "out" / "tables" / "covariance.csv")["covariance"]
+    assert drawn.cov().to_numpy().ravel() == pytest.approx(covariance.to_numpy(), rel=0.15, abs=1e-6)
     assert drawn.mean().to_numpy() == pytest.approx(TRUTH, rel=0.02)
     assert drawn["p_other"].between(0.005, 0.2).all()
     assert json.loads((tmp_path / "out" / "results.json").read_text())["calibration"]["converged"]
@@ -129,7 +129,7 @@ def test_a_scenario_keeps_the_value_that_it_gives_a_fitted_parameter():
     )
     table = he.calibrate(built, "p").table
     assert table["estimate"][0] == pytest.approx(0.2)
-    assert table["standard_error"][0] == pytest.approx((0.8 * 0.2 / 400) ** 0.5, rel=0.01)
+    assert table["se"][0] == pytest.approx((0.8 * 0.2 / 400) ** 0.5, rel=0.01)
 
 
 @pytest.mark.parametrize("value", ["0.5", "2.5*p"])
@@ -166,5 +166,5 @@ def test_a_model_that_needs_its_patients_is_calibrated_on_them_with_a_warning():
     settings = {"engine": "microsimulation", "patients": 5000}
     fit = he.calibrate(decay('p*entries("A")', "p|0.5|0|1", settings=settings), "p", starts=1)
     assert fit.table["estimate"][0] == pytest.approx(0.2, abs=0.015)
-    assert fit.table["standard_error"][0] == pytest.approx(0.01 / 1.6, rel=0.3)
+    assert fit.table["se"][0] == pytest.approx(0.01 / 1.6, rel=0.3)
     assert "simulated patients" in fit.warnings[-1]

@@ -54,7 +54,7 @@ def test_the_shipped_estimates_are_those_that_the_rbs_figures_give_from_another_
     fit = he.calibrate(study.set(**dict(zip(FITTED, [0.5, 0.8, 0.8, 0.9, 0.03, 0.1], strict=True))), starts=1)
     stated = [study._model.parameters[name].distribution.moments() for name in FITTED]
     assert list(fit.table["estimate"]) == pytest.approx([mean for mean, _ in stated], abs=0.0006)
-    assert list(fit.table["standard_error"]) == pytest.approx([sd for _, sd in stated], rel=0.01)
+    assert list(fit.table["se"]) == pytest.approx([sd for _, sd in stated], rel=0.01)
     (correlated,) = study._model.correlated
     covariance = fit.covariance.loc[list(correlated.keys), list(correlated.keys)].to_numpy()
     errors = np.sqrt(np.diag(covariance))

@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,10 @@ import pandas as pd
 
 from heconomics.model.arrays import Indices
 from heconomics.sheets.columns import Column, header_key
-from heconomics.sheets.data import Data, choose_sheet, read_data
+from heconomics.sheets.data import Data, choose_sheet
 from heconomics.sheets.grid import Sheet
 from heconomics.sheets.problems import ModelError, suggest
-from heconomics.sheets.read import read_values
+from heconomics.sheets.read import read_values, split_name
 
 _DRAW = re.compile(
     r"(psa )?(draw|sim|simulation|sample|iter|iteration|run|replicate|index|psa)"
@@ -112,22 +111,6 @@ class Source:
             cell = other.draw.cell(other.rows[0, places.argmin()])
             raise cell.error(f"draw {cell.text} is not in {self.data.name}. Number the draws alike in both.")
         return self.rows[:, places]
-
-
-def split_name(given: str) -> tuple[Path, str | None]:
-    """The file and the sheet of `results.xlsx:Costs`."""
-    match = re.fullmatch(r"(.+\.(?:xlsx|xlsm|xls|ods)):(.+)", given, re.I)
-    return (Path(match[1]), match[2]) if match else (Path(given), None)
-
-
-def open_data(given: str) -> Data:
-    path, sheet = split_name(given)
-    try:
-        return read_data(path, sheet)
-    except ModelError as error:
-        if "several sheets" in str(error):
-            raise ModelError(f'{error} A sheet is chosen as in "{path.name}:Sheet1".') from error
-        raise
 
 
 def open_research(given: str) -> Sheet:

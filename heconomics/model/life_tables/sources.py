@@ -7,6 +7,7 @@ from heconomics.model.life_tables.convert import LifeTable, read_life_table
 from heconomics.sheets.editing import with_rows
 from heconomics.sheets.grid import Book
 from heconomics.sheets.problems import ModelError
+from heconomics.sheets.read import split_name
 
 _ONS = (
     "Office for National Statistics, National Life Tables, United Kingdom, {}. Crown copyright 2020, "
@@ -25,7 +26,12 @@ _COUNTRIES = {"canada": "canada-2016-2018", "uk": "uk-2017-2019", "us": "us-2017
 
 def open_life_table(source: str, **choices: str | None) -> LifeTable:
     """A published file, or one of ours by its name. The user's own file wins."""
-    path, name = Path(source).expanduser(), _COUNTRIES.get(source.lower(), source.lower())
+    path, sheet = split_name(source)
+    path, name = path.expanduser(), _COUNTRIES.get(source.lower(), source.lower())
+    if sheet:
+        if choices.get("sheet"):
+            raise ModelError(f"--sheet: {source} names a sheet already. Give it once.")
+        choices["sheet"] = sheet
     if name in CREDITS and not path.is_file():
         shipped = Path(__file__).parent / "shipped" / f"{name}.csv"
         return read_life_table(shipped, credit=CREDITS[name], **choices)
