@@ -109,6 +109,12 @@ def test_a_long_chain_of_parameters_and_many_cycles_need_no_deep_recursion():
     assert totals(opened(exported(built), values=True))[0] == pytest.approx([1100 * 1100, 1100, 1100])
 
 
+def test_functions_that_repeat_their_argument_can_be_nested_deeply():
+    built = model(states="state|utility\nA|" + "apply_or(" * 30 + "0.5/cycle" + ", 1.1)" * 30)
+    odds = [1.1**30, 1.1**30 / 3]
+    assert totals(opened(exported(built), values=True))[0, 1] == pytest.approx(sum(o / (1 + o) for o in odds))
+
+
 def test_a_model_that_only_a_microsimulation_can_run_is_refused_with_its_cell(tmp_path):
     done = command("export", CASES / "sick_sicker_memory", tmp_path / "live.xlsx")
     assert done.exit_code == 2
@@ -133,6 +139,17 @@ def test_draws_that_do_not_fit_are_left_out_with_a_warning(monkeypatch):
     monkeypatch.setattr(draws, "MOST_NUMBERS", 100)
     done = export(cases.plain_tree().set(draws=500)._model)
     assert done.warnings == ("The workbook has room for only the first 10 of the 500 draws.",)
+
+
+def test_surveillance_is_marked_as_stored_and_lists_the_draws_that_it_has_no_room_to_run(monkeypatch):
+    monkeypatch.setattr(draws, "_MOST_FROM_SURVEILLANCE", 400)
+    done = export(cases.surveillance()._model)
+    workbook = opened(done.content, values=True)
+    assert done.warnings[-1].startswith("Only the first 2 draws can be run")
+    assert workbook["Draws"].max_row == 4 + 4
+    assert workbook["Arrivals_Scans_Low"]["B4"].value.startswith("Stored")
+    notes = {row["Name"]: row["Note"] for row in section(workbook, "Inputs", "Parameters")}
+    assert [name for name, note in notes.items() if note and note.startswith("Fixed")] == ["p_ill"]
 
 
 def test_a_workbook_that_misses_the_engine_is_never_written(monkeypatch):

@@ -15,22 +15,34 @@ from heconomics.report.export.plan import Plan
 from heconomics.report.export.stored_flows import numbers_a_draw
 
 MOST_NUMBERS = 1_000_000
+_MOST_FROM_SURVEILLANCE = 400_000
 
 
 class Draws:
     def __init__(self, plan: Plan) -> None:
         self.plan, model = plan, plan.model
         drawn = sum(parameter.distribution is not None for parameter in model.parameters.values())
-        room = MOST_NUMBERS // (1 + drawn + len(OUTCOMES) * len(model.strategy_names) + numbers_a_draw(model))
+        room = MOST_NUMBERS // (1 + drawn + len(OUTCOMES) * len(model.strategy_names))
         self.count = min(model.settings.draws, max(room, 1)) if drawn else 0
+        each = numbers_a_draw(model)
+        # Those that can be run through the workbook, which with surveillance needs stored values for each.
+        self.runnable = min(self.count, max(1, _MOST_FROM_SURVEILLANCE // each)) if each else self.count
         self.batch = draw_parameters(model, self.count, model.settings.seed) if self.count else Batch()
         self.parameters = self.batch.values
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        wanted = self.plan.model.settings.draws
-        cut = f"The workbook has room for only the first {self.count:,} of the {wanted:,} draws."
-        return (*self.outcomes.warnings, *[cut] * (self.count < wanted)) if self.count else ()
+        if not self.count:
+            return ()
+        found, wanted = list(self.outcomes.warnings), self.plan.model.settings.draws
+        if self.count < wanted:
+            found.append(f"The workbook has room for only the first {self.count:,} of the {wanted:,} draws.")
+        if self.runnable < self.count:
+            found.append(
+                f"Only the first {self.runnable:,} draws can be run through the workbook, as each needs its "
+                "own stored values of surveillance. The others are listed with the engine's results."
+            )
+        return tuple(found)
 
     @cached_property
     def page(self) -> DataPage:

@@ -12,7 +12,7 @@ from heconomics.report.export.draws import Draws
 from heconomics.report.export.expressions import Expression, Operand, call, expression, total, when
 from heconomics.report.export.pages import ListPage
 from heconomics.report.export.plan import EXPORT_AGAIN, Plan
-from heconomics.report.export.stored_flows import behind_stored_values
+from heconomics.report.export.stored_flows import CURVE_ARGUMENTS, behind_stored_values
 
 _COLUMNS = ("Name", "Description", "Value", "In use", "Distribution", "Note", "Source")
 _NOT_NEGATIVE = {"validate": "decimal", "criteria": ">=", "value": 0}
@@ -48,7 +48,7 @@ class Inputs:
         return block.here
 
     def _settings(self) -> None:
-        settings, count = self.plan.model.settings, self.draws.count
+        settings, count = self.plan.model.settings, self.draws.runnable
         self.draw: Expression = expression(0)
         if count:
             rule = {"validate": "integer", "criteria": "between", "minimum": 0, "maximum": count}
@@ -104,16 +104,14 @@ class Inputs:
         return block in self._in_use
 
     def typed(
-        self, identity: Hashable, label: str, where: str, value: Expression, variable: str = ""
+        self, identity: Hashable, label: str, where: str, value: Expression, key: str = ""
     ) -> Expression:
-        """The input for a number or a word that stands in the model's structure, or for a variable's."""
+        """The input for a number or a word that stands in the model's structure; `key` is its variable's."""
         if identity not in self._typed:
-            name = self.plan.names.claim(label[:60])
-            self._typed[identity] = block = self._input(variable, value, name=name, own=bool(variable))
+            name, own = self.plan.names.claim(label[:60]), key not in ("", CURVE_ARGUMENTS)
+            self._typed[identity] = block = self._input(key, value, name=name, own=own)
             title = (
-                "Variables of strategies and subgroups"
-                if variable
-                else "Numbers from the model's other sheets"
+                "Variables of strategies and subgroups" if own else "Numbers from the model's other sheets"
             )
             self.page.section(title, *_COLUMNS[:3]).add(name, f"{label} ({where})", block)
         return self._typed[identity].here

@@ -14,9 +14,13 @@ from heconomics.engines.surveillance.exact import exact_flow
 from heconomics.engines.surveillance.hand_over import HandOver, boundaries_reached, on_boundaries
 from heconomics.model.arrays import Array, Indices, Value
 from heconomics.model.batch import Batch
-from heconomics.model.formulas.syntax import Formula, LookUp, walk
+from heconomics.model.curves.primitives import PRIMITIVES
+from heconomics.model.formulas.syntax import Call, Formula, LookUp, walk
 from heconomics.model.model import Model
 from heconomics.model.structure import Item, Strategy
+
+# Stands, among the keys of names, for all the numbers that are typed on Curves.
+CURVE_ARGUMENTS = "curve arguments"
 
 
 @dataclass(frozen=True)
@@ -91,9 +95,10 @@ def behind_stored_values(model: Model) -> tuple[frozenset[str], set[str]]:
     owners = [definitions.formulas, *(each.variables for each in structure.strategies)]
     owners += [each.variables for each in structure.subgroups]
     formulas += [formula for own in owners for key, formula in own.items() if key in names]
-    return names, {
-        node.table for formula in formulas for node in walk(formula.node) if isinstance(node, LookUp)
-    }
+    nodes = [node for formula in formulas for node in walk(formula.node)]
+    if any(isinstance(node, Call) and node.function in PRIMITIVES for node in nodes):
+        names |= {CURVE_ARGUMENTS}
+    return names, {node.table for node in nodes if isinstance(node, LookUp)}
 
 
 def _formulas_in(part: Any) -> list[Formula]:

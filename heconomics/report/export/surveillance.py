@@ -28,7 +28,7 @@ class Surveillance:
         self.workings, self.plan, self.inputs = workings, workings.plan, workings.inputs
         model, draws = self.plan.model, workings.inputs.draws
         self.programme, self.boundaries = programme_of(model), boundaries_reached(model)
-        batch, strategies = draws.with_base(draws.count), model.structure.strategies
+        batch, strategies = draws.with_base(draws.runnable), model.structure.strategies
         self._flows = cache(lambda n, schedule: stored_flows(model, strategies[n], schedule, batch))
         ends = step_ends(model)
         self.steps = range(len(ends))
@@ -61,7 +61,7 @@ class Surveillance:
 
     def _data(self, name: str, title: str, unit: str, rows: int) -> DataPage:
         page = self.plan.page(DataPage, name, title, f"{_STORED} Draw 0 is the base case.")
-        members = self.inputs.draws.count + 1
+        members = self.inputs.draws.runnable + 1
         page.add("Draw", np.repeat(np.arange(float(members)), rows))
         page.add(unit, np.tile(np.arange(float(rows)), members))
         return page

@@ -29,6 +29,7 @@ from heconomics.report.export.expressions import (
     operation,
     when,
 )
+from heconomics.report.export.stored_flows import CURVE_ARGUMENTS
 from heconomics.report.export.workings import SHORT, Shelf, Workings
 from heconomics.sheets.problems import ModelError
 
@@ -38,6 +39,8 @@ _LOGICAL = ("and", "or", "not")
 _SAME_IN_EXCEL = ("min", "max", "abs", "exp", "ln", "log10", "sqrt")
 # A formula's part that has more parts than this gets a cell of its own.
 _LONG = 24
+# Excel refuses a file with a longer text in a formula.
+_LONGEST_WORD = 255
 
 
 def is_typed(node: Node) -> bool:
@@ -59,6 +62,8 @@ class Translator:
         # It only chooses among curves, and the choice is made here.
         self._names[STRATEGY_NUMBER] = call("NA")
         self._label = ""
+        # By the identity of a node, which is kept alive here. A part that is written thrice is read once.
+        self._parts: dict[int, tuple[Node, Expression]] = {}
 
     def is_defined(self, node: Node) -> bool:
         value = self.scope.value(node)
@@ -82,7 +87,7 @@ class Translator:
     def argument(self, node: Node, label: str, where: str) -> Expression:
         """One of several values in a cell. Two of them may be equal, and yet are two inputs."""
         if is_typed(node) and self.is_defined(node):
-            return self.inputs.typed((id(node), label), label, where, self.number(node))
+            return self.inputs.typed((id(node), label), label, where, self.number(node), CURVE_ARGUMENTS)
         return self.keep(label, self.number(node)) if self.is_defined(node) else self.number(node)
 
     def written_out(self, formula: Formula, label: str) -> Expression:
@@ -126,6 +131,8 @@ class Translator:
     def number(self, node: Node) -> Expression:
         """A number or a word, and never one of Excel's truth values, which sums would pass over."""
         match node:
+            case Text(word) if len(word) > _LONGEST_WORD:
+                raise NotImplementedError(f"a word of more than {_LONGEST_WORD} characters")
             case Number(content) | Text(content):
                 return expression(content)
             case Name(key):
@@ -153,7 +160,9 @@ class Translator:
         return self._composed(node)
 
     def part(self, node: Node, longest: int = _LONG) -> Expression:
-        found = self.number(node)
+        if id(node) not in self._parts:
+            self._parts[id(node)] = node, self.number(node)
+        _, found = self._parts[id(node)]
         if found.traits.size > longest and self.is_defined(node):
             return self.keep(f"{self._label} (a part)", found)
         if found.traits.size > 8_192:

@@ -9,10 +9,12 @@ from heconomics.report.export.charts import ChartPage
 from heconomics.report.export.check import ALARM
 from heconomics.report.export.expressions import Constant, Expression, Place, printable
 from heconomics.report.export.pages import TOP, CyclePage, DataPage, Link, ListPage, Page, Section
-from heconomics.report.export.plan import Plan, too_large
+from heconomics.report.export.plan import Plan
+from heconomics.sheets.problems import ModelError
 from heconomics.sheets.xlsx_files import HEADER_STYLE, fit_row, fit_to_page, new_workbook
 
-_LONGEST_FORMULA = 8_192
+# Excel's limit is 8,192 characters, and the numbers of the rows are still to be filled in.
+_LONGEST_FORMULA = 7_600
 _LINE = {"border": 1, "border_color": "#D9D9D9"}
 _ROLES: dict[Role, dict[str, Any]] = {
     Role.INPUT: {"bg_color": "#FFF7D6", "font_color": "#0000FF", **_LINE},
@@ -103,9 +105,11 @@ class _Writer:
                     continue
                 if formula is not last:
                     last, template = formula, formula.text(Place(block.sheet, p, block.width > 1))
-                    if len(template) > _LONGEST_FORMULA - 200:
-                        raise too_large(
-                            self.plan.model, "characters in a formula", len(template), _LONGEST_FORMULA - 200
+                    if len(template) > _LONGEST_FORMULA:
+                        raise ModelError(
+                            f"{self.plan.model.book.name}: a formula on the workbook's sheet {block.sheet} "
+                            "would be too long for Excel. Where a state or a node has hundreds of ways out, "
+                            "send them through several nodes."
                         )
                 self.sheet.write_formula(*cell, "=" + template.format(cell[0] + 1, cell[0]), style, value)
         place = (block.row, block.column) * 2
