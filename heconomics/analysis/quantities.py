@@ -131,6 +131,8 @@ def _check_share(target: Target) -> None:
 def _share(target: Target, model: Model, inside: str, among: str | None) -> Share:
     cell, settings = target.outcome, model.settings
     states, whole = _states(inside, cell, model), _states(among, cell, model) if among else None
+    if among == "alive" and whole != _states("*", cell, model):
+        raise cell.error('"alive" is only one of the living states here. Write "among *" for them all.')
     if whole is not None and not set(states) <= set(whole):
         raise cell.error('the states before "among" must be some of those after it. Add them there.')
     if target.years is None:

@@ -125,3 +125,18 @@ def test_a_run_reports_its_targets_and_does_not_stop_for_one_that_is_out_of_reac
 )
 def test_check_names_the_cell_of_a_faulty_target(rows, message):
     assert message in refusal(lambda: he.check(he.load(frames(rows))))
+
+
+def test_among_alive_is_refused_where_it_could_mean_a_state_or_all_the_living():
+    def value(outcome):
+        texts = {
+            "strategies": "strategy|start\nOnly|Alive",
+            "states": "state|utility|dead\nAlive|1\nSick|1\nDead||yes",
+            "transitions": "from|to|probability\nAlive|Sick|0.5\nAlive|Dead|0.1",
+        }
+        return he.validate(he.load(sheets(targets=f"{HEADER}T|{outcome}||1 year|0.5", **texts))).table[
+            "model"
+        ][0]
+
+    assert value("share in Sick among *") == pytest.approx(0.5 / 0.9)
+    assert "among *" in refusal(lambda: value("share in Alive among alive"))
