@@ -72,6 +72,7 @@ def test_a_multi_way_analysis_moves_its_parameters_together():
     [
         ("x^2 - 3", [3**0.5]),
         ("(x - 1.234) * (x - 3.21)", [1.234, 3.21]),
+        ("IF(x < 2.345, -1, 1000)", [2.345]),
         ("x", []),
         ("1 - x", []),
         ("x - 4", []),
