@@ -24,11 +24,25 @@ def search_summary(result: Optimised) -> list[str]:
         + f" in {wording.listed(list(rows['subgroup']))}" * (len(rows) < len(best))
         for tests, rows in best.groupby("tests")
     ]
-    return [
+    sentences = [
         f'The months of "{step}" are chosen for the {result.objective}. {how}',
         f"Of these schedules, the number of tests worth paying for at {wording.threshold(result.terms)} is "
         f"{'; '.join(worth)}.",
     ]
+    return sentences + _behind_usual(result)
+
+
+def _behind_usual(result: Optimised) -> list[str]:
+    """The best for one outcome may be worse than what is done already."""
+    best = result.table.groupby("subgroup", sort=False)["nmb"].max()
+    usual = result.usual.set_index("subgroup")["nmb"]
+    behind = [str(name) for name, nmb in best.items() if usual[str(name)] - nmb > 1e-9 * abs(nmb)]
+    if not behind:
+        return []
+    where = f" in {wording.listed(behind)}" * (len(behind) < len(best))
+    advice = " To choose by net benefit, use the objective nmb." * (result.objective.outcome != "nmb")
+    name = result.terms.strategies[result.search.usual]
+    return [f"But {name} has a greater net benefit than any of them{where}.{advice}"]
 
 
 def search_tables(result: Optimised) -> list[Table]:

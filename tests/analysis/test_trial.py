@@ -138,3 +138,14 @@ def test_the_schedule_tutorial_gives_the_figures_that_it_quotes(tmp_path, monkey
         expected[0]
     )
     assert len(pd.read_csv("reports/scans/tables/clinical_tornado.csv")) == 2 * 4
+    assert pd.read_csv("reports/scans-schedules/tables/schedules.csv")["months"].iloc[-1] == "11, 22, 36"
+    assert "11, 22 and 36 months" in page
+
+
+def test_a_search_says_when_the_usual_schedule_is_worth_more_than_its_best(tmp_path):
+    workbook_of(read_page("schedule-tutorial"), path := tmp_path / "scans.xlsx")
+    call = ["optimise", path, "--draws", 2, "--format", "none", "-o", tmp_path / "out"]
+    # Yearly is among the candidates with three scans, so it cannot beat their best for net benefit.
+    for options, is_behind in ((["--objective", "nmb"], False), (["--most", 1], True)):
+        said = " ".join(command(*call, *options).stdout.split())
+        assert ("But Yearly has a greater net benefit" in said) == is_behind
