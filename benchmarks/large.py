@@ -5,11 +5,12 @@ full size, over that at the fraction.
 """
 
 import tempfile
-import time
 import warnings
 import zipfile
+from functools import partial
 from pathlib import Path
 
+import floor
 import numpy as np
 import pandas as pd
 from measure import report
@@ -19,14 +20,7 @@ from heconomics.sheets.data import read_data
 
 WORKBOOK = Path(__file__).resolve().parent.parent / "inputs" / "lymphoma.xlsx"
 
-
-def seconds(job, repeats=1):
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        job()
-        times.append(time.process_time() - start)
-    return min(times)
+seconds = partial(floor.seconds, repeats=1)
 
 
 def model(states=200, cycles=1200, parameters=500, strategies=20):

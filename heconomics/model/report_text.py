@@ -4,14 +4,9 @@ from heconomics.model.literals import read_choice
 from heconomics.sheets.problems import Problems
 from heconomics.sheets.records import Layout, Record
 
-TOPICS = (
-    "authors",
-    "decision",
-    "abstract",
-    "background",
-    "population",
-    "setting",
-    "comparators",
+# By the section of the report that shows them.
+BACKGROUND = ("abstract", "background", "population", "setting", "comparators")
+METHODS = (
     "analysis plan",
     "perspective",
     "horizon",
@@ -24,11 +19,9 @@ TOPICS = (
     "subgroups",
     "equity",
     "engagement",
-    "discussion",
-    "limitations",
-    "funding",
-    "conflicts of interest",
 )
+DISCUSSION = ("discussion", "limitations", "funding", "conflicts of interest")
+TOPICS = ("authors", "decision", *BACKGROUND, *METHODS, *DISCUSSION)
 REPORT_TEXT = Layout(
     "Report text",
     ("topic", "text"),

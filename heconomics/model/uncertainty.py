@@ -114,6 +114,8 @@ def distribution_of(stated: Stated, value: float, problems: Problems) -> Distrib
     elif stated.interval is None:
         raise stated.cell.error(f"{stated.family} needs low and high. Fill in both.")
     else:
+        if stated.sd is not None:
+            problems.warn(stated.cell, f"{stated.family} uses low and high, not the SD. Clear the SD cell.")
         arguments = {"low": stated.interval[0], "mode": value, "high": stated.interval[1]}
         distribution = spelled_out(stated.family, arguments, stated.cell)
     if distribution and stated.family not in ("triangular", "pert"):

@@ -1,8 +1,9 @@
 """The report's sections, in order."""
 
 from heconomics.analysis.run import Analyses
+from heconomics.model.report_text import BACKGROUND, DISCUSSION
 from heconomics.report.document import Bullets, Document, Section
-from heconomics.report.sections.author import BACKGROUND, DISCUSSION, author_text
+from heconomics.report.sections.author import author_text
 from heconomics.report.sections.budget import budget_section
 from heconomics.report.sections.cheers import cheers_section
 from heconomics.report.sections.clinical import clinical_section

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,9 @@ import pandas as pd
 
 from heconomics.analysis.terms import Terms
 from heconomics.model.model import Model
-from heconomics.report.data_files import RESULTS_FORMAT, data_files, records
-from heconomics.report.document import Block, Bullets, Document, Picture, Section
-from heconomics.report.output import document_files
-from heconomics.sheets.saving import save_results
+from heconomics.report.data_files import records
+from heconomics.report.document import Block, Picture
+from heconomics.report.short_report import save_short_report
 
 # A fit has no money in it, and compares no strategies.
 NO_TERMS = Terms((), 0, 0.0)
@@ -33,30 +31,22 @@ class FitReport:
 
 
 def save_fit(report: FitReport, warnings: Sequence[str], folder: Path, formats: Collection[str]) -> None:
-    results = {"format": RESULTS_FORMAT, "version": version("heconomics"), "title": report.title}
-    results |= {**report.results, **{name: records(report.tables[name]) for name in report.in_results}}
-    files = data_files(results | {"warnings": list(warnings)}, dict(report.tables))
-    if formats:
-        contents = {
-            "Summary": report.summary,
-            "Figures": report.pictures(),
-            "Details": report.details,
-            "Warnings": [Bullets(tuple(warnings))] if warnings else [],
-        }
-        sections = tuple(Section(heading, tuple(blocks)) for heading, blocks in contents.items() if blocks)
-        files |= document_files(Document(report.title, NO_TERMS, sections), formats)
-    save_results(folder, files)
+    save_short_report(
+        folder,
+        formats,
+        title=report.title,
+        terms=NO_TERMS,
+        results={**report.results, **{name: records(report.tables[name]) for name in report.in_results}},
+        tables=dict(report.tables),
+        sections=lambda: {"Summary": report.summary, "Figures": report.pictures(), "Details": report.details},
+        warnings=warnings,
+    )
 
 
 def save_synthetic(visits: pd.DataFrame, model: Model, folder: Path) -> Path:
     """The visits, with the values that made them. Returns the path of the visits."""
     values = {parameter.name: parameter.value for parameter in model.parameters.values()}
-    results = {"format": RESULTS_FORMAT, "version": version("heconomics"), "title": model.settings.title}
-    results |= {
-        "synthetic": True,
-        "seed": model.settings.seed,
-        "parameters": values,
-        "warnings": list(model.warnings),
-    }
-    save_results(folder, data_files(results, {"synthetic_visits": visits}))
+    results = {"synthetic": True, "seed": model.settings.seed, "parameters": values}
+    report = FitReport(model.settings.title, (), {"synthetic_visits": visits}, (), results)
+    save_fit(report, model.warnings, folder, ())
     return folder / "tables" / "synthetic_visits.csv"

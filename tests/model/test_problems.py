@@ -84,6 +84,7 @@ def test_a_fault_is_refused_and_named(change, expected):
         ({"states": GOOD["states"] + "\nC|1"}, 'States!A5: nobody can reach "C"'),
         ({"scenaros": "a\n1"}, 'Did you mean "Scenarios"?'),
         ({"parameters": "name|value|low|high\np_relapse|0.1|0.2|0.3"}, "leaves out its value"),
+        ({"parameters": "name|value|SD|low|high|distribution\np_relapse|0.1|1|0|0.2|uniform"}, "not the SD"),
         ({"parameters": "name|value|SD\np_relapse|0.1|0.02"}, "an SD but no distribution"),
         (
             {"parameters": "name|value|distribution\np_relapse|0.1|beta(90, 10)"},

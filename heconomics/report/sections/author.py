@@ -5,23 +5,6 @@ from collections.abc import Iterator
 from heconomics.model.model import Model
 from heconomics.report.document import Paragraph
 
-BACKGROUND = ("abstract", "background", "population", "setting", "comparators")
-METHODS = (
-    "analysis plan",
-    "perspective",
-    "horizon",
-    "discounting",
-    "outcomes",
-    "utilities",
-    "costs",
-    "model",
-    "assumptions",
-    "subgroups",
-    "equity",
-    "engagement",
-)
-DISCUSSION = ("discussion", "limitations", "funding", "conflicts of interest")
-
 
 def author_text(model: Model, *topics: str) -> Iterator[Paragraph]:
     for topic in topics:

@@ -9,10 +9,10 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from heconomics.analysis.run import Analyses
+from heconomics.model.report_text import BACKGROUND, METHODS
 from heconomics.report import wording
 from heconomics.report.conclusion import deciding_sample
 from heconomics.report.document import Block, Paragraph, Table
-from heconomics.report.sections.author import BACKGROUND, METHODS
 from heconomics.report.sections.inputs import NO_SOURCE, source_of
 
 REPORTED, WRITTEN, IN_PART, MISSING = "Reported", "Author's text", "In part", "Author to add"
