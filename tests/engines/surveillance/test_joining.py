@@ -1,0 +1,104 @@
+"""Where the steps of a schedule meet the cycles of the ordinary model."""
+
+import math
+
+import pytest
+
+import heconomics as he
+from heconomics.analysis.base_case import base_case
+from heconomics.analysis.clinical import clinical_results
+from heconomics.model.batch import movable
+from heconomics.report.sections.clinical import clinical_section
+from tests.models import refusal
+from tests.programmes import outcome, programme
+
+LIVING = "state|utility\nWell|1\nTreated|1"
+ONSET = "from|to|probability\nFree|Ill|p"
+
+
+def joined_cost(boundary, counting):
+    """Of one who joins Treated, in the test below."""
+    total, alive = 1000 * 1.05 ** (-boundary / 2), 1
+    for k in range(boundary, 6):
+        weight = {"start": 1, "end": 0, "half-cycle": 1 / 2, "simpson": (1 + k % 2) / 3}[counting]
+        left, stayed = alive * (0.7 if k == boundary else 0.9), k - boundary
+        total += alive * 1.05 ** (-k / 2) * (50 + weight * (450 if stayed < 2 else 50))
+        total += left * 1.05 ** (-(k + 1) / 2) * (1 - weight) * (450 if stayed < 1 else 50)
+        alive = left
+    return total
+
+
+@pytest.mark.filterwarnings("ignore::heconomics.ModelWarning")
+@pytest.mark.parametrize("counting", ["start", "end", "half-cycle", "simpson"])
+def test_the_hand_over_into_a_tunnel_agrees_with_a_plain_loop(counting):
+    built = programme(
+        {
+            "counting": counting,
+            "discount costs": "5%",
+            "horizon": "3 years",
+            "surveillance ends": "14 months",
+        },
+        strategies="strategy|start\nOnly|Split",
+        tree="node|probability|go to\nSplit|0.7|Yearly\nSplit|rest|Treated",
+        schedules="schedule|step|months\nYearly|Scan|2, 7, 14",
+        states="""state|utility|annual cost|upfront cost|entry cost|dead
+            Well|1
+            Treated|1|IF(state_cycle <= 2, 900, 100)|50|1000
+            Dead|||||yes""",
+        transitions="from|to|probability\nTreated|Dead|IF(state_cycle = 1, 0.3, 0.1)",
+    )
+    watched = 0
+    for last, month in ((0, 2), (2, 7), (7, 14)):
+        cycle, later = divmod(month / 6, 1)
+        each = (1 - later) * joined_cost(int(cycle), counting) + later * joined_cost(int(cycle) + 1, counting)
+        watched += 100 * 0.98**last * 1.05 ** (-month / 12) + (0.98**last - 0.98**month) * each
+    assert outcome(built, "cost") == pytest.approx(0.7 * watched + 0.3 * joined_cost(0, counting))
+
+
+@pytest.mark.parametrize("target", ["Treated", "Surgery"])
+def test_a_short_first_cycle_after_a_schedule_is_warned_of_and_the_remedy_pays_in_full(target):
+    def charged(column, amount):
+        return programme(
+            hidden=f"state|disease|utility|on diagnosis|at end\nFree||1||Well\nIll|yes|1|{target}|Well",
+            history="from|to|probability\nFree|Ill|1",
+            states=f"state|utility|{column}\nWell|1\nTreated|1|IF(state_cycle <= 2, {amount}, 0)",
+            **({"tree": "node|go to\nSurgery|Treated"} if target == "Surgery" else {}),
+        )
+
+    with pytest.warns(he.ModelWarning, match='States!C3: .* join "Treated" from a schedule .*"upfront cost"'):
+        assert outcome(charged("annual cost", 1000), "cost") == pytest.approx(100 + 750)
+    in_full = charged("upfront cost", 500)
+    assert not in_full.warnings
+    assert outcome(in_full, "cost") == pytest.approx(100 + 1000)
+
+
+@pytest.mark.parametrize("columns", ["low|high\np|%s|0.05|0.15", "SD|distribution\np|%s|0.01|beta"])
+@pytest.mark.parametrize("formula", ["rate_to_prob(0.2)", "per_cycle(0.2, 1)"])
+def test_a_chance_for_a_cycle_is_never_put_in_place_of_that_for_a_step(columns, formula):
+    sheets = {"parameters": "name|value|" + columns % formula, "history": ONSET, "states": LIVING}
+    assert "Parameters!B2: p cannot be varied" in refusal(lambda: programme(**sheets))
+    assert programme({"surveillance step": "6 months"}, **sheets).warnings == ()
+
+
+def test_the_rate_behind_a_chance_for_a_step_can_be_varied():
+    built = programme(
+        parameters="name|value|low|high\nr|0.2|0.1|0.3\np|rate_to_prob(r)", history=ONSET, states=LIVING
+    )
+    bar = he.tornado(built, outcome="recurrences").table.iloc[0]
+    for end, rate in (("low", 0.1), ("base", 0.2), ("high", 0.3)):
+        assert bar[f"recurrences_{end}"] == pytest.approx(1 - math.exp(-3 * rate))
+    assert "p cannot be varied" in refusal(lambda: movable(built._model, "p"))
+
+
+def test_a_strategy_with_no_schedule_does_not_avoid_latency():
+    built = programme(
+        strategies="strategy|start\nYearly|Yearly\nTwice|Twice\nUnwatched|Well",
+        schedules="schedule|step|months\nYearly|Scan|12, 24, 36\nTwice|Scan|every 6 to 36",
+        states=LIVING,
+    )
+    base = base_case(built._model)
+    results = clinical_results(base, None, ())
+    assert list(results.table["cost_per_month_of_latency_avoided"].notna()) == [False, True, False]
+    prices = repr(list(clinical_section(results, base.terms))[-1])
+    assert "not known" in prices
+    assert "saves money" not in prices
