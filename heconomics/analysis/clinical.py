@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from heconomics.analysis.base_case import BaseCase
@@ -72,8 +71,11 @@ def clinical_table(base: BaseCase) -> pd.DataFrame:
 
 
 def _rows(terms: Terms, subgroup: str | None, values: dict[str, Array]) -> pd.DataFrame:
-    """The two prices are against the comparator, and blank where nothing is gained."""
-    cost, months = terms.increment(values["cost"]), np.nan_to_num(values["latency"]) * values[RECURRENCES]
+    """The two prices are against the comparator, and blank where nothing is gained.
+
+    Where no disease arises under surveillance, as with no schedule, latency is unknown, and is not 0.
+    """
+    cost, months = terms.increment(values["cost"]), values["latency"] * values[RECURRENCES]
     prices = {
         "cost_per_extra_diagnosis": ratio(cost, terms.increment(values[DIAGNOSED])),
         "cost_per_month_of_latency_avoided": ratio(cost, -terms.increment(months)),

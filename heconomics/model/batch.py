@@ -9,6 +9,7 @@ from heconomics.model.arrays import Array
 from heconomics.model.formulas.functions import ROUNDING
 from heconomics.model.model import Model
 from heconomics.model.parameters import Parameter
+from heconomics.model.review_programme import require_one_length
 from heconomics.sheets.problems import ModelError
 
 
@@ -70,4 +71,5 @@ def movable(model: Model, name: str) -> Parameter:
             f"{parameter.value_cell}: {parameter.name} has no single value to move, as it differs by time, "
             "strategy or subgroup. Move one of the parameters in its formula."
         )
+    require_one_length(model, parameter)
     return parameter

@@ -162,15 +162,23 @@ def _unreachable(model: Model, problems: Problems) -> None:
 
 
 def _starting_states(model: Model, problems: Problems) -> None:
-    """Those who begin in a state get less than a whole first cycle there, except under `start`."""
+    """Those who begin in a state get less than a whole first cycle there, except under `start`.
+
+    So do those who join it from a schedule.
+    """
     counting, structure = model.settings.counting, model.structure
     if counting == "start":
         return
     for strategy in structure.strategies:
-        first = structure.reachable(strategy.start, through_states=False)
+        begun = structure.reachable(strategy.start, through_states=False)
+        first = set(begun)
+        if (programme := structure.programme) and begun & programme.schedules.keys():
+            for target in (*programme.hand_overs, *programme.deaths):
+                first |= structure.reachable(target, through_states=False)
         scope = model.scope(strategy, structure.subgroups[0], FIRST_CYCLE)
         for key, state in structure.states.items():
-            short = f'under {counting} counting, those who begin in "{state.name}" get less than a whole'
+            who = f'begin in "{state.name}"' if key in begun else f'join "{state.name}" from a schedule'
+            short = f"under {counting} counting, those who {who} get less than a whole"
             for amount in (*state.yearly, *state.per_cycle) if key in first else ():
                 formula = amount.formula
                 if "state_cycle" in model.definitions.needed_by(formula.names):

@@ -1,9 +1,11 @@
 """Checks of a surveillance programme against the rest of the model."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from heconomics.model.formulas.syntax import Formula
 from heconomics.model.model import Model
+from heconomics.model.parameters import Parameter
 from heconomics.model.programme import Programme, outcome_word
 from heconomics.sheets.grid import Cell
 from heconomics.sheets.problems import Problems
@@ -13,10 +15,28 @@ def review_programme(model: Model, problems: Problems) -> None:
     if programme := model.structure.programme:
         _ways_in_and_out(model, programme, problems)
         _clocks(model, programme, problems)
+        for parameter in model.parameters.values():
+            if parameter.interval or parameter.distribution:
+                with problems.collecting():
+                    require_one_length(model, parameter)
         _outcome_names({key: state.cell for key, state in programme.states.items()}, problems)
         _outcome_names({key: test.cell for key, test in programme.tests.items()}, problems)
         if not problems.errors:
             _unused(programme, problems)
+
+
+def require_one_length(model: Model, parameter: Parameter) -> None:
+    """A parameter's value is for a cycle, and a number put in its place would not be redone for a step."""
+    programme, needed_by = model.structure.programme, model.definitions.needed_by
+    if not programme or "cycle_length" not in needed_by([parameter.key]):
+        return
+    is_used = parameter.key in needed_by(name for formula in _formulas(programme) for name in formula.names)
+    if is_used and not math.isclose(programme.years_a_step, model.settings.years_a_cycle):
+        raise parameter.value_cell.error(
+            f"{parameter.name} cannot be varied, as its formula gives one value for a cycle and another for "
+            "a surveillance step. Make the rate or the risk in that formula a parameter, and give the range "
+            "or the distribution to that instead."
+        )
 
 
 def _ways_in_and_out(model: Model, programme: Programme, problems: Problems) -> None:

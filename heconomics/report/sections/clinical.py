@@ -33,6 +33,9 @@ def clinical_section(results: ClinicalResults | None, terms: Terms) -> Iterator[
         caption = f"The extra cost of all care, against {usual}, for what is gained."
         others = whole[whole["strategy"] != usual]
         others = others.assign(**{column: others[column].map(_price) for column in prices})
+        unknown = others["latency"].isna() | bool(whole["latency"].isna().iloc[terms.comparator])
+        avoided = "cost_per_month_of_latency_avoided"
+        others[avoided] = others[avoided].astype(object).mask(unknown, "not known")
         yield table_of("Cost of finding", caption, others, STRATEGY | prices)
     if len(whole) < len(results.table):
         by: Columns = {"subgroup": ("Subgroup", "text")}
