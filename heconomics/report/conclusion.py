@@ -266,7 +266,8 @@ def _differences(kind: str, tables: list[pd.DataFrame], usual: list[str]) -> str
     differing = [(table[kind].iloc[0], best_of(table)) for table in tables if best_of(table) != usual]
     count = wording.counted(len(tables), kind)
     if not differing:
-        return f"The base case's choice is the same in {f'all {count}' if tables[1:] else f'the {kind}'}."
+        every = {1: f"the {kind}", 2: f"both {kind}s"}.get(len(tables), f"all {count}")
+        return f"The base case's choice is the same in {every}."
     named = "; ".join(f'"{name}" favours {listed(best)}' for name, best in differing[:_MOST_NAMED])
     more = "; and others" if differing[_MOST_NAMED:] else ""
     return f"The base case's choice differs in {len(differing)} of {count}: {named}{more}."
