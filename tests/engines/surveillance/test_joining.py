@@ -7,7 +7,9 @@ import pytest
 import heconomics as he
 from heconomics.analysis.base_case import base_case
 from heconomics.analysis.clinical import clinical_results
-from heconomics.model.batch import movable
+from heconomics.engines.surveillance.chances import Chances
+from heconomics.engines.surveillance.hazards import finer
+from heconomics.model.batch import Batch, movable
 from heconomics.report.sections.clinical import clinical_section
 from tests.models import refusal
 from tests.programmes import outcome, programme
@@ -102,3 +104,16 @@ def test_a_strategy_with_no_schedule_does_not_avoid_latency():
     prices = repr(list(clinical_section(results, base.terms))[-1])
     assert "not known" in prices
     assert "saves money" not in prices
+
+
+def test_in_continuous_time_a_curves_earlier_steps_keep_their_own_age():
+    built = programme(
+        parameters="name|value\nstart_age|60",
+        curves="""curve|distribution|time unit|population mortality
+            os|exponential(rate=0.001)|years|1 - EXP(-(age - 60) / 3)""",
+        history="from|to|rate\nFree|Ill|survival(os)",
+        states=LIVING,
+    )._model
+    rates = finer(Chances(built, built.structure.strategies[0], Batch())).rates()
+    hazard = sum(max(0.001, month / 36) / 12 for month in range(35))
+    assert rates[-1].item() == pytest.approx(math.exp(-hazard))
