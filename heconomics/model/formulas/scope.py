@@ -117,10 +117,17 @@ class Scope:
                 return BUILT_IN["if"].compute(test, self._evaluate(if_true), self._evaluate(if_false))
             case Call("running_sum", (term, count)):
                 axes = max(map(np.ndim, self.all_given().values()), default=0)
-                return running_sum(
-                    lambda k: self.where({"cycle": k}).value(term), self._evaluate(count), axes
-                )
+                return running_sum(lambda k: self._in_cycle(k).value(term), self._evaluate(count), axes)
         return BUILT_IN[node.function].compute(*map(self._evaluate, node.arguments))
+
+    def _in_cycle(self, cycle: Value) -> "Scope":
+        """Where `time` and `month` are given as an instant, they must go back to that cycle too."""
+        scope, definitions = self.where({"cycle": cycle}), self.definitions
+        instants = self.all_given().keys() & {"time", "month"} & definitions.formulas.keys()
+        clocks = [name for name in instants if "cycle" in definitions.needs[name]]
+        if not clocks:
+            return scope
+        return scope.where({name: scope.value(definitions.formulas[name].node) for name in clocks})
 
 
 def element(value: Value, index: tuple[int, ...]) -> Value:
