@@ -27,10 +27,14 @@ def start_weights(counting: str, cycles: int) -> Array:
     return weights
 
 
+def discount_at(settings: Settings, outcome: str, years: Array) -> Array:
+    rate = settings.discount_costs if outcome == "cost" else settings.discount_effects
+    return (1 + rate) ** -years
+
+
 def discount_factors(settings: Settings, outcome: str) -> Array:
     """For each boundary, from 0."""
-    rate = settings.discount_costs if outcome == "cost" else settings.discount_effects
-    return (1 + rate) ** (-np.arange(settings.cycles + 1.0) * settings.years_a_cycle)
+    return discount_at(settings, outcome, np.arange(settings.cycles + 1.0) * settings.years_a_cycle)
 
 
 def cycle_weights(settings: Settings, timing: Timing, discount: Array) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from heconomics.engines.checker import Checker, product
 from heconomics.engines.cohort import Runner, can_earn
+from heconomics.engines.counting import discount_at
 from heconomics.engines.population import whose
 from heconomics.engines.surveillance.chances import in_steps, programme_of, step_ends
 from heconomics.engines.surveillance.flow import Flow, by_step
@@ -157,10 +158,9 @@ class HandOver:
     ) -> None:
         """Enter an amount for each of `counts`, at these times, which are reported under these cycles."""
         settings, ledger, amount = self.model.settings, self.ledger, product(factors)
-        rate = settings.discount_costs if item.outcome == "cost" else settings.discount_effects
         if np.ndim(amount) == 3:
             counts, amount = counts * amount[:, 0], np.float64(1)
-        discounted = weights * (1 + rate) ** -years
+        discounted = weights * discount_at(settings, item.outcome, years)
         ledger.totals[item.outcome] += np.reshape(amount, -1) * np.einsum("e,eb->b", discounted, counts)
         if ledger.detail:
             for kind, weight in enumerate((discounted, weights * np.ones_like(years))):
