@@ -23,7 +23,8 @@ def install(extras: str) -> None:
     if stamp.exists() and stamp.read_text() == wanted:
         return
     print(f"Installing into {ENVIRONMENT}. This is done once.", file=sys.stderr)
-    if not PYTHON.exists():
+    # Until one installation has finished, the environment may be half made.
+    if not PYTHON.exists() or not any(ENVIRONMENT.glob("installed*")):
         venv.create(ENVIRONMENT, with_pip=True)
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
     if subprocess.call(pip, cwd=PROJECT):
@@ -37,9 +38,13 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("[test]")
         return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=PROJECT)
-    install("")
+    needs_dask = any(argument.startswith(("--workers", "--scheduler")) for argument in arguments)
+    install("[cluster]" if needs_dask else "")
     return subprocess.call([str(PYTHON), "-m", "heconomics", *arguments])
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(1)

@@ -103,7 +103,7 @@ class BaseCase:
         """[strategy, discounted or not, item, ...] to a column for each outcome."""
         outcomes = np.array([item.outcome for item in items_of(self.model.structure)])
         return {
-            prefix + outcome: values[:, kind][:, outcomes == outcome].sum(axis=1)
+            prefix + outcome: self.terms.reported(outcome, values[:, kind, outcomes == outcome].sum(axis=1))
             for kind, prefix in enumerate(("", "undiscounted_"))
             for outcome in OUTCOMES
         }

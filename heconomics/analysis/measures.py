@@ -12,7 +12,10 @@ def measure_named(outcome: str | None, terms: Terms) -> str:
     """By default, incremental net monetary benefit, where there is something to compare."""
     if outcome is None:
         return "inmb" if len(terms.strategies) > 1 else "nmb"
-    return key_of(outcome).replace(" ", "_").replace("-", "_")
+    measure = key_of(outcome).replace(" ", "_").replace("-", "_")
+    if measure.removeprefix("incremental_") == "life_years" and not terms.has_life_years:
+        raise ModelError('a model with no states counts no life-years. Choose an outcome such as "qalys".')
+    return measure
 
 
 def is_comparison(measure: str) -> bool:
@@ -29,7 +32,7 @@ def measured(outcomes: Outcomes, measure: str, terms: Terms) -> Array:
             return pairwise_icer(cost, terms.direction * effect)
         return terms.net_benefit(cost, effect)
     if measure in outcomes.by_subgroup:
-        return outcomes[measure]
+        return terms.reported(measure, outcomes[measure])
     if (plain := measure.removeprefix("incremental_")) in outcomes.by_subgroup:
         return terms.increment(outcomes[plain])
     known = [

@@ -74,7 +74,7 @@ def ranked_table(terms: Terms, cost: Array, effect: Array, life_years: Array) ->
             "strategy": terms.strategies,
             "cost": cost,
             "qalys": effect,
-            "life_years": life_years,
+            "life_years": terms.reported("life_years", life_years),
             "nmb": nmb,
             "status": [r.status for r in ranks],
             "equal_to": names([r.equal_to for r in ranks]),

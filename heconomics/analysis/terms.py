@@ -1,6 +1,6 @@
 """The terms on which strategies are compared."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,10 +21,13 @@ class Terms:
     direction: int = 1
     currency: str = ""
     effect_name: str = "QALYs"
+    # A plain tree counts no time, so its life-years are unknown, and not 0.
+    has_life_years: bool = False
 
     @classmethod
     def of(cls, model: Model) -> "Terms":
-        return cls.under(model.settings, model.strategy_names, model.comparator)
+        terms = cls.under(model.settings, model.strategy_names, model.comparator)
+        return replace(terms, has_life_years=bool(model.structure.states))
 
     @classmethod
     def under(cls, settings: Settings, strategies: tuple[str, ...], comparator: int) -> "Terms":
@@ -48,6 +51,10 @@ class Terms:
 
     def net_benefit(self, cost: Array, effect: Array, wtp: float | None = None) -> Array:
         return self.direction * (self.wtp if wtp is None else wtp) * effect - cost
+
+    def reported(self, outcome: str, values: Array) -> Array:
+        """NaN in place of life-years that the model does not count."""
+        return values * np.nan if outcome == "life_years" and not self.has_life_years else values
 
     def increment(self, values: Array) -> Array:
         """Less the comparator's; the first axis is the strategy. A difference by rounding alone is 0."""

@@ -8,6 +8,7 @@ from heconomics.analysis import validation
 from heconomics.api.model import Model, inner, warn
 from heconomics.api.results import Result, later
 from heconomics.fitting import calibration
+from heconomics.fitting.write_back import with_changes_written
 from heconomics.report.validation_tables import calibration_summary, validation_summary
 from heconomics.sheets.problems import ModelError
 
@@ -27,7 +28,7 @@ class Calibration(Result):
         self.chi_square = fit.chi_square
 
     def save(self, target: str | os.PathLike[str], *, force: bool = False) -> Path:
-        """Write the calibrated model as a workbook or a CSV folder. What `set` replaced is not written."""
+        """Write the calibrated model, with what `set` replaced, as a workbook or a CSV folder."""
         from heconomics.report.model_files import save_model
 
         save_model(inner(self.model).book, Path(target), force=force)
@@ -51,6 +52,6 @@ def calibrate(
     if starts < 1:
         raise ModelError(f"starts must be 1 or more, and it is {starts}.")
     names = [parameters] if isinstance(parameters, str) else parameters
-    result = calibration.calibrate(inner(model), names, starts=starts)
+    result = calibration.calibrate(with_changes_written(inner(model)), names, starts=starts)
     warn(result.warnings)
     return Calibration(result)

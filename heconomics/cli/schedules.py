@@ -14,8 +14,10 @@ from heconomics.cli.options import (
     output_folder,
     output_option_to,
     scenario_option,
+    scheduler_option,
     seed_option,
     set_option,
+    workers_option,
     wtp_option,
 )
 from heconomics.sheets.grid import Cell
@@ -63,6 +65,8 @@ if TYPE_CHECKING:
     help="Simulate so many trials, for the power.",
 )
 @seed_option
+@workers_option
+@scheduler_option
 @format_option
 def trial(
     source: str,
@@ -70,16 +74,19 @@ def trial(
     replacements: tuple[str, ...],
     scenario: str | None,
     seed: str | None,
+    workers: int | None,
+    scheduler: str | None,
     formats: str,
     **design: Any,
 ) -> None:
     """Simulate a trial of two strategies or schedules, with z and t tests."""
     from heconomics.analysis.trial import trial as simulate
     from heconomics.cli.terminal import progress_bar
+    from heconomics.engines.cluster import cluster
     from heconomics.report.schedule_tables import trial_summary, trial_table
 
     forms, model = forms_of(formats), open_model(source, replacements, scenario, seed=seed)
-    with progress_bar():
+    with progress_bar(), cluster(workers=workers, scheduler=scheduler):
         result = simulate(model, **design)
     folder = output_folder(output, f"{model.book.name}-trial")
     tables, shown = {"trial": result.table}, trial_table(result)
@@ -103,6 +110,8 @@ def trial(
 @scenario_option
 @click.option("--by", metavar="NAME=LIST", help="A parameter and its values, as in start_age=55,70,80.")
 @wtp_option
+@workers_option
+@scheduler_option
 @format_option
 def tailor(
     source: str,
@@ -111,18 +120,21 @@ def tailor(
     scenario: str | None,
     by: str | None,
     wtp: str | None,
+    workers: int | None,
+    scheduler: str | None,
     formats: str,
 ) -> None:
     """Pick each subgroup's best schedule from the sheet Schedule family."""
     from heconomics.analysis.tailor import tailor as choose
     from heconomics.cli.terminal import progress_bar
+    from heconomics.engines.cluster import cluster
     from heconomics.model.literals import read_number
     from heconomics.report.schedule_tables import tailored_summary, tailored_table
 
     forms, model = forms_of(formats), open_model(source, replacements, scenario, wtp=wtp)
     name, _, listed = (by or "").partition("=")
     values = [read_number(Cell(text, "--by")) for text in listed.split(",") if text.strip()]
-    with progress_bar():
+    with progress_bar(), cluster(workers=workers, scheduler=scheduler):
         result = choose(model, name.strip(), values)
     tables = {"tailored": result.table, "candidates": result.candidates}
     folder = output_folder(output, f"{model.book.name}-tailored")

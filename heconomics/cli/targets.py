@@ -72,6 +72,7 @@ def validate(
 @model_argument
 @output_option_to("NAME-calibration")
 @set_option
+@scenario_option
 @click.option(
     "--fit", default="", metavar="LIST", help='The parameters, in place of the setting "calibrate".'
 )
@@ -83,12 +84,13 @@ def validate(
     metavar="N",
     help="Starting points; the first is the model's own values.",
 )
+@seed_option
 @click.option(
     "--save",
     "copy",
     type=click.Path(path_type=Path),
     metavar="FILE.xlsx",
-    help="The calibrated copy of the model.  [default: DIR/calibrated.xlsx]",
+    help="The copy of the model, with the estimates.  [default: DIR/fitted.xlsx]",
 )
 @force_option
 @workers_option
@@ -98,8 +100,10 @@ def calibrate(
     source: str,
     output: Path | None,
     replacements: tuple[str, ...],
+    scenario: str | None,
     fit: str,
     starts: int,
+    seed: str | None,
     copy: Path | None,
     force: bool,
     workers: int | None,
@@ -116,9 +120,10 @@ def calibrate(
     from heconomics.report.validation_files import save_validation
     from heconomics.report.validation_tables import calibration_summary, estimates_table, validation_summary
 
-    forms, model = forms_of(formats), with_changes_written(open_model(source, replacements))
+    forms = forms_of(formats)
+    model = with_changes_written(open_model(source, replacements, scenario, seed=seed))
     folder = output_folder(output, f"{model.book.name}-calibration")
-    copy = copy or folder / "calibrated.xlsx"
+    copy = copy or folder / "fitted.xlsx"
     check_target(copy, force=force)
     with progress_bar(), cluster(workers=workers, scheduler=scheduler):
         result = fit_to_targets(

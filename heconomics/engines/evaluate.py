@@ -31,11 +31,7 @@ def evaluate(
     An impossible member is an error. With `allow_impossible` its outcomes are NaN, and `faults` says why.
     """
     batch = batch or Batch()
-    if model.structure.programme:
-        require_cohort(
-            model, "A model with a surveillance schedule cannot have that: use subgroups or states."
-        )
-    elif not model.settings.is_simulated:
+    if model.structure.programme or not model.settings.is_simulated:
         require_cohort(model)
     engines = _WITH_SURVEILLANCE if model.structure.programme else _ENGINES
     outcomes = engines[model.settings.engine](model, batch, detail=detail)

@@ -13,8 +13,7 @@ from heconomics.sheets.problems import ModelError
 
 def require_cohort(model: Model, remedy: str = "") -> None:
     """Refuse what only a microsimulation can do."""
-    where = f" at {model.settings.cells['engine'][0]}" if "engine" in model.settings.cells else " on Settings"
-    remedy = remedy or f'Set "engine" to "microsimulation"{where}.'
+    remedy = remedy or _remedy(model)
     reasons = {m.cell: f"{m.function}() needs each patient's history" for m in model.memory.values()}
     for subgroup in model.structure.subgroups:
         cells = [trait.cell for trait in subgroup.traits.values()]
@@ -26,6 +25,13 @@ def require_cohort(model: Model, remedy: str = "") -> None:
         raise ModelError(
             *(f"{cell}: {why}, which a cohort cannot follow. {remedy}" for cell, why in reasons.items())
         )
+
+
+def _remedy(model: Model) -> str:
+    if model.structure.programme:
+        return "A model with a surveillance schedule cannot have that: use subgroups or states."
+    where = f" at {model.settings.cells['engine'][0]}" if "engine" in model.settings.cells else " on Settings"
+    return f'Set "engine" to "microsimulation"{where}.'
 
 
 def subgroup_shares(model: Model, batch: Batch) -> tuple[Array, list[Fault]]:

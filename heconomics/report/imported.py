@@ -25,12 +25,11 @@ from heconomics.report.document import (
     Table,
     table_of,
 )
-from heconomics.report.output import document_files
-from heconomics.report.painter import painting
+from heconomics.report.output import save_output
 from heconomics.report.ranking_tables import STRATEGY
 from heconomics.report.slider import slider_of
 from heconomics.report.value_sentences import research_sentences
-from heconomics.sheets.saving import save_results
+from heconomics.sheets.saving import FileContent
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,16 +88,17 @@ def save_analysed(
     painter: Executor | None = None,
     command: str = "",
 ) -> None:
-    """With no formats, only results.json and the CSV tables."""
-    imported, parts = result.imported, (result.imported.sample, result.curves, result.information)
-    document = _describe(result, command) if formats else None
-    with painting([picture.chart for picture in document.pictures] if document else [], painter):
-        results = results_heading(imported.title, imported.sample.terms, result.conclusion)
-        tables = psa_tables(*parts)
-        if not imported.sample.parameters:
-            del tables["psa_parameters"]
-        files = data_files(results | {"psa": psa_results(*parts), "warnings": list(result.warnings)}, tables)
-    save_results(folder, {**files, **(document_files(document, formats) if document else {})})
+    save_output(folder, formats, lambda: _describe(result, command), lambda: _data(result), painter)
+
+
+def _data(result: Analysed) -> dict[str, FileContent]:
+    sample = result.imported.sample
+    results = results_heading(result.imported.title, sample.terms, result.conclusion)
+    results["psa"] = psa_results(sample, result.curves, result.information)
+    tables = psa_tables(sample, result.curves, result.information)
+    if not sample.parameters:
+        del tables["psa_parameters"]
+    return data_files(results | {"warnings": list(result.warnings)}, tables)
 
 
 def _describe(result: Analysed, command: str) -> Document:

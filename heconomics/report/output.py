@@ -1,6 +1,6 @@
-"""Everything that a run writes."""
+"""Writing the files of a command together, and those of `run` in particular."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from concurrent.futures import Executor
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from heconomics.report.pdf import write_pdf
 from heconomics.report.results_workbook import write_results_workbook
 from heconomics.report.word import write_word
 from heconomics.sheets.problems import ModelError, suggest
-from heconomics.sheets.saving import save_results
+from heconomics.sheets.saving import FileContent, save_results
 
 _WRITERS = {
     "html": ("report.html", write_html),
@@ -43,13 +43,29 @@ def save(
     painter: Executor | None = None,
     command: str = "",
 ) -> None:
-    """With no formats, only results.json and the CSV tables. `command` is the one that asked for the run."""
-    check_formats(formats)
-    document = None
-    if formats:
-        from heconomics.report.content import describe  # This brings in matplotlib.
+    """`command` is the one that asked for the run."""
 
-        document = describe(analyses, command)
+    def document() -> Document:
+        from heconomics.report.content import describe
+
+        return describe(analyses, command)
+
+    def data() -> dict[str, FileContent]:
+        return data_files(results_of(analyses), tables_of(analyses))
+
+    save_output(folder, formats, document, data, painter)
+
+
+def save_output(
+    folder: Path,
+    formats: Collection[str],
+    describe: Callable[[], Document],
+    data: Callable[[], dict[str, FileContent]],
+    painter: Executor | None = None,
+) -> None:
+    """With no formats, only the data: `describe` is not called then, since figures bring in matplotlib."""
+    check_formats(formats)
+    document = describe() if formats else None
     with painting([picture.chart for picture in document.pictures] if document else [], painter):
-        files = data_files(results_of(analyses), tables_of(analyses))
+        files = data()
     save_results(folder, {**files, **(document_files(document, formats) if document else {})})

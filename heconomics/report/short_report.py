@@ -10,8 +10,7 @@ import pandas as pd
 from heconomics.analysis.terms import Terms
 from heconomics.report.data_files import RESULTS_FORMAT, data_files
 from heconomics.report.document import Block, Bullets, Document, Section
-from heconomics.report.output import document_files
-from heconomics.sheets.saving import save_results
+from heconomics.report.output import save_output
 
 
 def save_short_report(
@@ -25,11 +24,10 @@ def save_short_report(
     sections: Callable[[], Mapping[str, Iterable[Block]]],
     warnings: Sequence[str],
 ) -> None:
-    """`sections` is called only where there are formats, since figures bring in matplotlib."""
-    head = {"format": RESULTS_FORMAT, "version": version("heconomics"), "title": title}
-    files = data_files({**head, **results, "warnings": list(warnings)}, tables)
-    if formats:
+    def document() -> Document:
         contents = {**sections(), "Warnings": [Bullets(tuple(warnings))] if warnings else []}
         every = (Section(heading, tuple(blocks)) for heading, blocks in contents.items())
-        files |= document_files(Document(title, terms, tuple(s for s in every if s.blocks)), formats)
-    save_results(folder, files)
+        return Document(title, terms, tuple(section for section in every if section.blocks))
+
+    held = {"format": RESULTS_FORMAT, "version": version("heconomics"), "title": title, **results}
+    save_output(folder, formats, document, lambda: data_files(held | {"warnings": list(warnings)}, tables))

@@ -109,6 +109,15 @@ def test_a_plain_tree_claims_no_life_years_and_no_discounting():
     assert "discounted" not in table.caption
 
 
+def test_a_plain_trees_life_years_are_missing_and_not_0():
+    built = choice("c", "1", "name|value|SD|distribution\nc|50|5|gamma")
+    base = he.base_case(built)
+    tables = base.table, base.by_subgroup(), he.psa(built, draws=5).table, he.one_way(built, "c").table
+    assert all(table.filter(like="life_years").isna().all(axis=None) for table in tables)
+    assert all("life_years" in table for table in tables)
+    assert "counts no life-years" in refusal(lambda: he.tornado(built, outcome="incremental life-years"))
+
+
 def test_a_plain_tree_that_leans_on_the_default_cycle_length_is_told_so():
     assert choice("rate_to_prob(0.1, 1)", settings={"cycle length": ""}).warnings == ()
     (warning,) = choice("rate_to_prob(0.1)", settings={"cycle length": ""}).warnings
