@@ -1,12 +1,13 @@
 """Valuing the time on a schedule, and handing those who leave it to the cohort of the ordinary model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from heconomics.engines.checker import Checker, product
+from heconomics.engines.checker import Checker, Factors, product
 from heconomics.engines.cohort import Runner, can_earn
 from heconomics.engines.counting import discount_at
 from heconomics.engines.population import whose
@@ -53,6 +54,87 @@ def _weights(model: Model, split: bool) -> Any:
     return csr_array((np.concatenate([1 - later, later]), places), (boundaries_reached(model), len(ends)))
 
 
+def _cycles(model: Model, years: Array) -> Indices:
+    before, later = neighbours(model, years)
+    return before + (later > 0)
+
+
+@dataclass(frozen=True)
+class Earned:
+    """An amount for each of `counts`, which has the axes [time, batch]. It is not discounted yet."""
+
+    item: Item
+    # The key of the state that it is reported under.
+    state: str
+    factors: Factors
+    counts: Array
+    # For each time, its years and the cycle that it is reported under.
+    years: Array
+    cycles: Indices
+    weights: Value = 1.0
+
+
+class TimeOnSchedule:
+    """What one subgroup earns on a schedule, and where it goes on to. Counts are [end of step, batch]."""
+
+    def __init__(self, model: Model, flow: Flow, subgroup: int, scope: Scope, share: Array) -> None:
+        """`share` of the subgroup is on the schedule, and `scope` has the clock of the surveillance steps."""
+        self.model, self.flow, self.subgroup, self.scope, self.share = model, flow, subgroup, scope, share
+        self.programme, self.ends = programme_of(model), step_ends(model)
+        # Once `earnings` has run: what it found doubtful, and who was there in each step.
+        self.checks: list[tuple[Checker, Array]] = []
+
+    def earnings(self) -> Iterator[Earned]:
+        programme, flow, g = self.programme, self.flow, self.subgroup
+        for n, state in enumerate(programme.states.values()):
+            yield from self._live(state.yearly, flow.after_tests[:-1, n, g], flow.before_tests[1:, n, g])
+        amounts = [move.amounts for state in programme.states.values() for move in state.moves]
+        for own, done in (
+            *((programme.tests[key].amounts, done) for key, done in flow.tests.items()),
+            *((route.amounts, done) for route, done in flow.routes.items()),
+            *((amounts[row], done) for row, done in flow.moves.items()),
+        ):
+            yield from self._charge(own, done[:, g])
+
+    def leavers(self) -> Iterator[tuple[str, Array]]:
+        """The key of a node or a state, and those who leave for it. A dead state may come twice."""
+        programme, flow, g = self.programme, self.flow, self.subgroup
+        for target in programme.hand_overs:
+            leaving = np.zeros_like(flow.onsets[:, g])
+            for n, state in enumerate(programme.states.values()):
+                if state.on_diagnosis == target:
+                    leaving += flow.diagnosed[:, n, g]
+                if state.at_end == target:
+                    leaving[-1] += flow.after_tests[-1, n, g]
+            yield target, leaving * self.share
+        for target, dying in flow.deaths.items():
+            dying = dying[:, g] * self.share
+            if can_earn(self.model.structure.states[target]):
+                # Life is counted to the middle of the step of death, and so what the dead earn begins there.
+                dying = (dying + np.roll(dying, -1, axis=0)) / 2
+            yield target, dying
+
+    def _live(self, amounts: Iterable[Amount], at_start: Array, at_end: Array) -> Iterator[Earned]:
+        """A step's person-time is half that of those who begin it and half that of those who end it."""
+        half, checker, share = np.diff(self.ends) / 2, Checker(), self.share
+        values = [(a.item, checker.amount(a.formula, self.scope)) for a in amounts]
+        cycles = _cycles(self.model, self.ends[1:])
+        for item, value in (*values, (LIFE_YEARS, np.float64(1))):
+            yield Earned(item, WATCHED, (value, share), at_start, self.ends[:-1], cycles, half)
+            yield Earned(item, WATCHED, (value, share), at_end, self.ends[1:], cycles, half)
+        self.checks.append((checker, (at_start + at_end) * share if checker.doubts else share))
+
+    def _charge(self, amounts: Iterable[Amount], done: Array) -> Iterator[Earned]:
+        checker, share = Checker(), self.share
+        for amount in amounts:
+            value = checker.amount(amount.formula, self.scope)
+            if value.ndim == 3:
+                value = np.concatenate([value[:1], value])
+            cycles = _cycles(self.model, self.ends)
+            yield Earned(amount.item, WATCHED, (value, share), done, self.ends, cycles)
+        self.checks.append((checker, by_step(done) * share if checker.doubts else share))
+
+
 class HandOver:
     """For one strategy in one subgroup. Counts have the axes [end of step or boundary, batch]."""
 
@@ -60,7 +142,6 @@ class HandOver:
         """`scope` has the clock of the surveillance steps."""
         self.runner, self.subgroup, self.scope = runner, subgroup, scope
         self.model, self.ledger = runner.task.model, runner.result.ledger
-        self.programme, self.ends = programme_of(self.model), step_ends(self.model)
         self.boundaries = np.arange(boundaries_reached(self.model))
         self.clock = runner.scope.where(
             {"cycle": self.boundaries[:, None, None] + 1.0, "state_cycle": np.float64(1)}
@@ -70,52 +151,15 @@ class HandOver:
 
     def add(self, flow: Flow, share: Value) -> None:
         """`share` of the cohort is on the schedule that has this flow."""
-        programme, g = self.programme, self.subgroup
-        share = np.reshape(share, -1)
+        watched = TimeOnSchedule(self.model, flow, self.subgroup, self.scope, np.reshape(share, -1))
         if self.ledger.detail:
-            self.ledger.detail.entries[self.ledger.places[WATCHED]] += share
-        for n, state in enumerate(programme.states.values()):
-            self._live(state.yearly, flow.after_tests[:-1, n, g], flow.before_tests[1:, n, g], share)
-        amounts = [move.amounts for state in programme.states.values() for move in state.moves]
-        for own, done in (
-            *((programme.tests[key].amounts, done) for key, done in flow.tests.items()),
-            *((route.amounts, done) for route, done in flow.routes.items()),
-            *((amounts[row], done) for row, done in flow.moves.items()),
-        ):
-            self._charge(own, done[:, g], share)
-        for target in programme.hand_overs:
-            leaving = np.zeros_like(flow.onsets[:, g])
-            for n, state in enumerate(programme.states.values()):
-                if state.on_diagnosis == target:
-                    leaving += flow.diagnosed[:, n, g]
-                if state.at_end == target:
-                    leaving[-1] += flow.after_tests[-1, n, g]
-            self._arrive(target, leaving * share)
-        for target, dying in flow.deaths.items():
-            dying = dying[:, g] * share
-            if can_earn(self.model.structure.states[target]):
-                # Life is counted to the middle of the step of death, and so what the dead earn begins there.
-                dying = (dying + np.roll(dying, -1, axis=0)) / 2
-            self._arrive(target, dying)
-
-    def _live(self, amounts: Iterable[Amount], at_start: Array, at_end: Array, share: Array) -> None:
-        """A step's person-time is half that of those who begin it and half that of those who end it."""
-        half, checker = np.diff(self.ends) / 2, Checker()
-        values = [(a.item, checker.amount(a.formula, self.scope)) for a in amounts]
-        cycles = self._cycles(self.ends[1:])
-        for item, value in (*values, (LIFE_YEARS, np.float64(1))):
-            self._book(item, WATCHED, (value, share), at_start, self.ends[:-1], cycles, half)
-            self._book(item, WATCHED, (value, share), at_end, self.ends[1:], cycles, half)
-        self._settle(checker, (at_start + at_end) * share if checker.doubts else share)
-
-    def _charge(self, amounts: Iterable[Amount], done: Array, share: Array) -> None:
-        checker = Checker()
-        for amount in amounts:
-            value = checker.amount(amount.formula, self.scope)
-            if value.ndim == 3:
-                value = np.concatenate([value[:1], value])
-            self._book(amount.item, WATCHED, (value, share), done, self.ends, self._cycles(self.ends))
-        self._settle(checker, by_step(done) * share if checker.doubts else share)
+            self.ledger.detail.entries[self.ledger.places[WATCHED]] += watched.share
+        for earned in watched.earnings():
+            self._book(earned)
+        for checker, counts in watched.checks:
+            self._settle(checker, counts)
+        for target, leaving in watched.leavers():
+            self._arrive(target, leaving)
 
     def _arrive(self, target: str, leaving: Array) -> None:
         structure, checker = self.model.structure, Checker()
@@ -137,36 +181,23 @@ class HandOver:
             if charge.item != ENTRIES:
                 # Cycle 0 is for the strategy's start alone.
                 cycles = np.maximum(self.boundaries, 1)
-                self._book(charge.item, charge.state, charge.factors, arriving, years, cycles)
+                self._book(Earned(charge.item, charge.state, charge.factors, arriving, years, cycles))
             elif self.ledger.detail:
                 entries = (arriving[:, None] * product(charge.factors)).sum(axis=(0, 1))
                 self.ledger.detail.entries[self.ledger.places[charge.state]] += entries
 
-    def _cycles(self, years: Array) -> Indices:
-        before, later = neighbours(self.model, years)
-        return before + (later > 0)
-
-    def _book(
-        self,
-        item: Item,
-        state: str,
-        factors: tuple[Value, ...],
-        counts: Array,
-        years: Array,
-        cycles: Indices,
-        weights: Value = 1.0,
-    ) -> None:
-        """Enter an amount for each of `counts`, at these times, which are reported under these cycles."""
-        settings, ledger, amount = self.model.settings, self.ledger, product(factors)
+    def _book(self, earned: Earned) -> None:
+        ledger, item, counts, amount = self.ledger, earned.item, earned.counts, product(earned.factors)
         if np.ndim(amount) == 3:
             counts, amount = counts * amount[:, 0], np.float64(1)
-        discounted = weights * discount_at(settings, item.outcome, years)
+        discounted = earned.weights * discount_at(self.model.settings, item.outcome, earned.years)
         ledger.totals[item.outcome] += np.reshape(amount, -1) * np.einsum("e,eb->b", discounted, counts)
         if ledger.detail:
-            for kind, weight in enumerate((discounted, weights * np.ones_like(years))):
-                earned = amount * weight[:, None] * counts
-                np.add.at(ledger.detail.by_cycle[kind, ledger.items[item]], cycles, earned)
-                ledger.detail.by_state[kind, ledger.items[item], ledger.places[state]] += earned.sum(axis=0)
+            row, place = ledger.items[item], ledger.places[earned.state]
+            for kind, weight in enumerate((discounted, earned.weights * np.ones_like(earned.years))):
+                sums = amount * weight[:, None] * counts
+                np.add.at(ledger.detail.by_cycle[kind, row], earned.cycles, sums)
+                ledger.detail.by_state[kind, row, place] += sums.sum(axis=0)
 
     def _settle(self, checker: Checker, counts: Array) -> None:
         result, cohort = self.runner.result, self.runner.cohort

@@ -1,23 +1,21 @@
 """What the surveillance engine gives for each person who begins a schedule, to be stored as values."""
 
-from collections import defaultdict
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
 from heconomics.engines.checker import product
-from heconomics.engines.cohort import Cohort, Runner, Task
 from heconomics.engines.outcomes import OUTCOMES
 from heconomics.engines.surveillance.chances import Chances, due_in, programme_of
 from heconomics.engines.surveillance.exact import exact_flow
-from heconomics.engines.surveillance.hand_over import HandOver, boundaries_reached, on_boundaries
-from heconomics.model.arrays import Array, Indices, Value
+from heconomics.engines.surveillance.hand_over import TimeOnSchedule, boundaries_reached, on_boundaries
+from heconomics.model.arrays import Array
 from heconomics.model.batch import Batch
 from heconomics.model.curves.primitives import PRIMITIVES
 from heconomics.model.formulas.syntax import Call, Formula, LookUp, walk
 from heconomics.model.model import Model
-from heconomics.model.structure import Item, Strategy
+from heconomics.model.structure import Strategy
 
 # Stands, among the keys of names, for all the numbers that are typed on Curves.
 CURVE_ARGUMENTS = "curve arguments"
@@ -31,35 +29,6 @@ class StoredFlow:
     arrivals: dict[str, Array]
 
 
-class _Recorder(HandOver):
-    """Notes what would be discounted or handed over, and leaves the doing of it to the workbook."""
-
-    def __init__(self, runner: Runner, subgroup: int, chances: Chances) -> None:
-        super().__init__(runner, subgroup, chances.scopes[subgroup])
-        size = runner.task.batch.size
-        self.stored = StoredFlow(
-            {outcome: np.zeros((len(self.ends), size)) for outcome in OUTCOMES},
-            defaultdict(lambda: np.zeros((len(self.boundaries), size))),
-        )
-
-    def _arrive(self, target: str, leaving: Array) -> None:
-        self.stored.arrivals[target] += on_boundaries(self.model, leaving)
-
-    def _book(
-        self,
-        item: Item,
-        state: str,
-        factors: tuple[Value, ...],
-        counts: Array,
-        years: Array,
-        cycles: Indices,
-        weights: Value = 1.0,
-    ) -> None:
-        amount = product(factors)
-        earned = np.reshape(weights, (-1, 1)) * counts * (amount[:, 0] if np.ndim(amount) == 3 else amount)
-        np.add.at(self.stored.amounts[item.outcome], np.searchsorted(self.ends, years), earned)
-
-
 def schedules_of(model: Model, strategy: Strategy) -> list[str]:
     programme, reached = model.structure.programme, model.structure.reachable(strategy.start)
     return [key for key in programme.schedules if key in reached] if programme else []
@@ -67,14 +36,27 @@ def schedules_of(model: Model, strategy: Strategy) -> list[str]:
 
 def stored_flows(model: Model, strategy: Strategy, schedule: str, batch: Batch) -> list[StoredFlow]:
     """One for each subgroup."""
-    chances, found = Chances(model, strategy, batch, {}), []
+    chances, everybody = Chances(model, strategy, batch, {}), np.ones(batch.size)
     flow = exact_flow(chances, due_in(model, programme_of(model).schedules[schedule]))
-    for n, subgroup in enumerate(model.structure.subgroups):
-        cohort = Cohort(strategy, subgroup, {})
-        recorder = _Recorder(Runner(Task(model, (cohort,), batch, 0, 1, False), cohort), n, chances)
-        recorder.add(flow, np.ones(batch.size))
-        found.append(recorder.stored)
-    return found
+    return [
+        _stored(TimeOnSchedule(model, flow, n, chances.scopes[n], everybody))
+        for n in range(len(model.structure.subgroups))
+    ]
+
+
+def _stored(watched: TimeOnSchedule) -> StoredFlow:
+    """The workbook does the discounting, and all that follows an arrival."""
+    amounts = {outcome: np.zeros((len(watched.ends), len(watched.share))) for outcome in OUTCOMES}
+    for earned in watched.earnings():
+        amount = product(earned.factors)
+        each = np.reshape(earned.weights, (-1, 1)) * (amount[:, 0] if np.ndim(amount) == 3 else amount)
+        np.add.at(
+            amounts[earned.item.outcome], np.searchsorted(watched.ends, earned.years), each * earned.counts
+        )
+    arrivals: dict[str, Array] = {}
+    for target, leaving in watched.leavers():
+        arrivals[target] = arrivals.get(target, 0) + on_boundaries(watched.model, leaving)
+    return StoredFlow(amounts, arrivals)
 
 
 def numbers_a_draw(model: Model) -> int:
