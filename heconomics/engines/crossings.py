@@ -1,15 +1,16 @@
 """Where the curves of a partition cross, so that the earlier one is capped."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from heconomics.engines.microsimulation.blocks import Block, patients_by_subgroup
 from heconomics.engines.population import whose
-from heconomics.model.arrays import Array, Indices
+from heconomics.model.arrays import Array
 from heconomics.model.batch import Batch
 from heconomics.model.model import Model
-from heconomics.model.structure import Partition, Strategy
+from heconomics.model.structure import Partition, Strategy, Structure, Subgroup
 
 # A curve that passes the next by less than this share of the cohort is capped without a word.
 NEGLIGIBLE = 1e-6
@@ -18,22 +19,44 @@ _CHUNK = 2**16
 _PATIENTS, _PATIENTS_IN_BATCH, _MOST = 2000, 100, 2**22
 
 
+@dataclass(frozen=True, eq=False)
+class _Crossing:
+    """The most by which a curve passes the next, in one strategy and subgroup."""
+
+    strategy: Strategy
+    subgroup: Subgroup
+    by_cycle: Array
+    by_member: Array
+
+
 def crossing_warnings(model: Model, batch: Batch) -> Iterator[str]:
+    """One for each pair of curves that cross. A sweep about a base case that crosses repeats its warning."""
+    is_sweep = batch.first_draw is None and bool(batch.values)
+    for partition in model.structure.partitions:
+        found = _crossings(model, batch, partition)
+        in_base_case = _crossings(model, Batch(), partition) if is_sweep and found else {}
+        for n in sorted(found):
+            crossings, tried = (in_base_case[n], Batch()) if n in in_base_case else (found[n], batch)
+            cell, later = partition.hazards[n].cell, partition.hazards[n + 1].cell
+            yield (
+                f"{cell}: the curve {cell.text} rises above {later.text}"
+                f"{_whose(model.structure, crossings)}, and is capped there"
+                f"{_extent(model.structure, tried, crossings)}"
+            )
+
+
+def _crossings(model: Model, batch: Batch, partition: Partition) -> dict[int, list[_Crossing]]:
+    """By the place of the earlier curve."""
     structure = model.structure
-    for partition in structure.partitions:
-        for strategy in structure.strategies:
-            if partition.states[0] not in structure.reachable(strategy.start):
-                continue
-            for number, subgroup in enumerate(structure.subgroups):
-                by_cycle, by_member = _excess(model, batch, partition, strategy, number)
-                for n in range(len(by_cycle)):
-                    if (cycles := np.flatnonzero(by_cycle[n] > NEGLIGIBLE) + 1).size:
-                        cell, later = partition.hazards[n].cell, partition.hazards[n + 1].cell
-                        yield (
-                            f"{cell}: the curve {cell.text} rises above {later.text}"
-                            f"{whose(structure, strategy, subgroup)}, and is capped there"
-                            f"{_extent(batch, cycles, by_cycle[n], by_member[n])}"
-                        )
+    found: dict[int, list[_Crossing]] = {}
+    for strategy in structure.strategies:
+        if partition.states[0] not in structure.reachable(strategy.start):
+            continue
+        for number, subgroup in enumerate(structure.subgroups):
+            by_cycle, by_member = _excess(model, batch, partition, strategy, number)
+            for n in np.flatnonzero((by_cycle > NEGLIGIBLE).any(axis=1)).tolist():
+                found.setdefault(n, []).append(_Crossing(strategy, subgroup, by_cycle[n], by_member[n]))
+    return found
 
 
 def _excess(
@@ -74,15 +97,32 @@ def _patients(model: Model, batch: Batch, partition: Partition, subgroup: int) -
     return min(wanted, patients_by_subgroup(model)[subgroup], max(2, _MOST // max(model.settings.cycles, 1)))
 
 
-def _extent(batch: Batch, cycles: Indices, by_cycle: Array, by_member: Array) -> str:
+def _whose(structure: Structure, crossings: Sequence[_Crossing]) -> str:
+    strategies = dict.fromkeys(f'"{each.strategy.name}"' for each in crossings)
+    subgroups = dict.fromkeys(f'"{each.subgroup.name}"' for each in crossings)
+    under = f", under {_first_few(strategies)}" if len(structure.strategies) > 1 else ""
+    return under + (f", in {_first_few(subgroups)}" if len(structure.subgroups) > 1 else "")
+
+
+def _first_few(items: Collection[str]) -> str:
+    return " and ".join([*list(items)[:4], *([f"{len(items) - 4} more"] if len(items) > 4 else [])])
+
+
+def _extent(structure: Structure, batch: Batch, crossings: Sequence[_Crossing]) -> str:
     if batch.first_draw is None and batch.values:
         return ", at some of the values that were tried for the parameters."
+    cycles = np.flatnonzero(np.max([each.by_cycle for each in crossings], axis=0) > NEGLIGIBLE) + 1
     runs = np.split(cycles, np.flatnonzero(np.diff(cycles) > 1) + 1)
     spans = [f"{run[0]}" if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
-    where = f"cycle{'s' if len(cycles) > 1 else ''} {', '.join(spans[:4])}{', ...' if len(spans) > 4 else ''}"
-    most = f"by up to {100 * by_cycle.max():.3g}% of the cohort (in cycle {by_cycle.argmax() + 1})"
+    where = f"cycle{'s' if len(cycles) > 1 else ''} {_first_few(spans)}"
+    worst = max(crossings, key=lambda each: each.by_cycle.max())
+    most = (
+        f"by up to {100 * worst.by_cycle.max():.3g}% of the cohort (in cycle {worst.by_cycle.argmax() + 1}"
+        f"{whose(structure, worst.strategy, worst.subgroup) if len(crossings) > 1 else ''})"
+    )
     if batch.first_draw is None:
         return f": at the end of {where}, {most}. Check that both curves are plausible there."
+    by_member = np.max([each.by_member for each in crossings], axis=0)
     crossed = by_member[by_member > NEGLIGIBLE]
     return (
         f" in {len(crossed):,} of {batch.size:,} draws: within {where}, {most}, and by "

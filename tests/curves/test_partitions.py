@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import heconomics as he
+from heconomics.analysis.run import run
 from heconomics.engines.evaluate import evaluate
 from heconomics.model.build import build
 from heconomics.model.sampling import draw_parameters
@@ -107,6 +108,34 @@ def test_a_psa_counts_the_draws_in_which_curves_cross():
     batch = draw_parameters(built, 500, 1)
     assert evaluate(built).warnings == ()
     assert f"in {np.sum(batch.values['r'] < 0.3)} of 500 draws" in evaluate(built, batch).warnings[0]
+
+
+def test_a_run_warns_of_a_crossing_once_for_the_base_case_and_once_for_the_psa():
+    built = partitioned(
+        "exponential(rate=r)",
+        "weibull(shape=3, scale=scale)",
+        {"draws": 20},
+        parameters="name|value|SD|distribution\nr|0.2|0.01|gamma",
+        strategies="strategy|start|scale\nOld|A|6\nNew|A|7\nCure|A|1000",
+    )
+    base, drawn = (w for w in run(built._model, ["tornado", "psa"]).warnings if "rises above" in w)
+    years = np.arange(11)
+    excess = np.exp(-0.2 * years) - np.exp(-((years / 6) ** 3))
+    assert 'above os, under "Old" and "New", and is capped' in base
+    assert f'{100 * excess.max():.3g}% of the cohort (in cycle {excess.argmax()}, under "Old")' in base
+    assert "in 20 of 20 draws" in drawn
+
+
+def test_curves_that_cross_only_at_the_end_of_a_range_are_warned_of():
+    built = partitioned("exponential(rate=r)", parameters="name|value|low|high\nr|0.4|0.2|0.6")
+    (warning,) = run(built._model, ["tornado"]).warnings
+    assert "at some of the values that were tried" in warning
+
+
+def test_a_partitions_curve_cannot_depend_on_a_patients_history():
+    texts = {"parameters": 'name|value\nr|0.3 + cycles_in("PD")', "settings": {"engine": "microsimulation"}}
+    why = refusal(lambda: partitioned(os="exponential(rate=r)", **texts))
+    assert why.startswith('Partitions!C3: the curve os depends on cycles_in("PD") (Parameters!B2)')
 
 
 def test_a_microsimulation_of_a_partition_has_the_cohorts_means():

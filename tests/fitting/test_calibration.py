@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import heconomics as he
+from heconomics.model.build import build
 from tests.docs import read_page
 from tests.models import command, model, refusal, save_folder, sheets
 
@@ -68,7 +69,7 @@ def test_noisy_targets_are_met_within_the_standard_errors():
 def test_the_copy_draws_the_estimates_together_and_within_their_ranges(tmp_path):
     folder = save_folder(frames(), tmp_path / "model")
     assert command("calibrate", folder, "-o", tmp_path / "out", "--format", "none").exit_code == 0
-    drawn = he.psa(he.load(tmp_path / "out" / "calibrated.xlsx"), draws=5000).parameters().iloc[:, 1:]
+    drawn = he.psa(he.load(tmp_path / "out" / "fitted.xlsx"), draws=5000).parameters().iloc[:, 1:]
     covariance = pd.read_csv(tmp_path / "out" / "tables" / "covariance.csv")["covariance"]
     assert drawn.cov().to_numpy().ravel() == pytest.approx(covariance.to_numpy(), rel=0.15, abs=1e-6)
     assert drawn.mean().to_numpy() == pytest.approx(TRUTH, rel=0.02)
@@ -82,9 +83,13 @@ def test_the_copy_holds_the_values_that_were_set_for_the_fit(tmp_path):
     folder = save_folder(frames(), tmp_path / "model")
     options = "--set", "p_other=0.02", "--set", "wtp=7", "--fit", "p_sick,r_dead", "--format", "none"
     assert command("calibrate", folder, "-o", tmp_path, *options).exit_code == 0
-    copy = he.load(tmp_path / "calibrated.xlsx")
+    copy = he.load(tmp_path / "fitted.xlsx")
     assert copy.parameters["value"].to_numpy() == pytest.approx(TRUTH, rel=1e-5)
     assert copy._model.settings.willingness_to_pay == 7
+    fit = he.calibrate(he.load(folder).set(p_other=0.02), ["p_sick", "r_dead"], starts=1)
+    assert he.Model(build(fit.model._model.book)).parameters["value"].to_numpy() == pytest.approx(
+        TRUTH, rel=1e-5
+    )
 
 
 def test_a_held_out_row_changes_no_estimate():

@@ -21,8 +21,8 @@ class Parametric:
     arguments: tuple[Node, ...]
     cell: Cell
 
-    def cumulative(self, time: Node) -> Node:
-        return Call(self.family.function, (time, *self.arguments), f"{self.cell}: {self.family.name}")
+    def cumulative(self, time: Node, part: str = "") -> Node:
+        return Call(self.family.function, (time, *self.arguments), f"{self.cell}: {self.family.name}{part}")
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,10 @@ class Piecewise:
     def cumulative(self, time: Node) -> Node:
         edges = [Number(0.0), *(call("min", time, end) for end in self.ends), time]
         pieces = [
-            Parametric(FAMILIES["exponential"], (rate,), self.cell).cumulative(call("-", stop, start))
-            for rate, start, stop in zip(self.rates, edges, edges[1:], strict=False)
+            Parametric(FAMILIES["exponential"], (rate,), self.cell).cumulative(
+                call("-", edges[n + 1], edges[n]), f", piece {n + 1}"
+            )
+            for n, rate in enumerate(self.rates)
         ]
         return reduce(lambda a, b: call("+", a, b), pieces)
 
@@ -76,6 +78,8 @@ class Curve:
     """Times are in years. The hazard ratio applies first, and then the population's mortality."""
 
     base: "Fitted | Curve"
+    # Its row of Curves: two rows that hold equal numbers are still two inputs.
+    row: int
     ratio: Node | None = None
     # When the ratio starts to move towards 1, and when it gets there.
     waning: tuple[Node, Node] | None = None

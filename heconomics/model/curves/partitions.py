@@ -76,6 +76,7 @@ def _read(rows: list[Record], structure: Structure, names: Names) -> tuple[Parti
         before = names.curves.formula(cell.key, lambda curve: curve.after_cycles(call("-", CYCLE, 1)), names)
         after = names.curves.formula(cell.key, lambda curve: curve.after_cycles(CYCLE), names)
         hazards.insert(0, Formula(after, cell))
+        _refuse_memory(hazards[0], names)
         if levels:
             before, after = call("max", before, levels[0].before), call("max", after, levels[0].after)
         before = names.add(f"hazard of leaving {state} before the cycle", Formula(before, cell))
@@ -85,6 +86,17 @@ def _read(rows: list[Record], structure: Structure, names: Names) -> tuple[Parti
     keys = tuple(row["state"].key for row in rows)
     steps = {key: _step(n, rows, levels, names) for n, key in enumerate(keys[:-1])}
     return Partition(rows[0]["partition"].text, keys, tuple(hazards)), steps
+
+
+def _refuse_memory(hazard: Formula, names: Names) -> None:
+    """A curve that changed along the way would no longer be the share who are in its states."""
+    if remembered := names.definitions.needed_by(hazard.names) & names.memory.keys():
+        key = min(remembered)
+        raise hazard.cell.error(
+            f"the curve {hazard.cell.text} depends on {names.spelling[key]} ({names.memory[key].cell}), but "
+            "a partition's curves are settled at the start. Take that out, or in place of the partition use "
+            f"curve_prob({hazard.cell.text}) on Transitions."
+        )
 
 
 def _step(n: int, rows: list[Record], levels: list[_Level], names: Names) -> Step:

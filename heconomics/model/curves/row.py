@@ -151,4 +151,4 @@ class Row:
                 'there is no "population mortality" for this rule. Enter it, or clear this cell.'
             )
         is_added = not rule.blank and read_choice(rule, MORTALITY_RULES) == "added"
-        return Curve(base, ratio, waning, mortality, is_added)
+        return Curve(base, record.row, ratio, waning, mortality, is_added)

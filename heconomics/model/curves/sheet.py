@@ -97,8 +97,8 @@ class Curves:
         curves = [self._curve(key, strategy.key, names) for strategy in self.strategies]
         nodes = [of(curve) if curve else self._lacking(key) for curve in curves] or [BROKEN]
         result = nodes[-1]
-        for number, node in enumerate(nodes[:-1], start=1):
-            if node != nodes[-1]:
+        for number, (curve, node) in enumerate(zip(curves[:-1], nodes, strict=False), start=1):
+            if curve != curves[-1]:
                 result = call("if", call("=", Name(STRATEGY_NUMBER), number), node, result)
         return result
 
