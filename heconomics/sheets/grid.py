@@ -165,6 +165,8 @@ class Book:
     sheets: tuple[Sheet, ...]
     # Whether its CSV files have semicolons between cells, which bears on how numbers are read.
     has_semicolons: bool = False
+    # Doubts about how its files were read.
+    warnings: tuple[str, ...] = ()
 
     def sheet(self, name: str) -> Sheet | None:
         return next((sheet for sheet in self.sheets if key_of(sheet.name) == key_of(name)), None)
