@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
@@ -26,21 +27,24 @@ class Span:
     high: float
 
     def grid(self, points: int) -> Array:
-        if not 2 <= points <= 1001:
-            raise ModelError(f"points is {points}, and must be from 2 to 1001.")
-        return np.linspace(self.low, self.high, points)
+        if points not in range(2, 1002):
+            raise ModelError(f"points is {points}, and must be a whole number from 2 to 1001.")
+        return np.linspace(self.low, self.high, int(points))
 
 
 def span(model: Model, name: str, low: float | None = None, high: float | None = None) -> Span:
     """A parameter's one-way range, with either end replaced."""
     parameter = movable(model, name)
+    for end in (low, high):
+        if end is not None and not (isinstance(end, Real) and math.isfinite(end)):
+            raise ModelError(f"{parameter.name}: an end of its range is {end!r}, and must be a number.")
     own = parameter.one_way_range or (math.nan, math.nan)
     ends = own[0] if low is None else low, own[1] if high is None else high
     if not all(map(math.isfinite, ends)):
         raise parameter.cell.error(f"{parameter.name} has no range. Give it low and high, or a distribution.")
     if ends[0] > ends[1]:
         raise ModelError(f"{parameter.name}: low ({ends[0]:g}) is above high ({ends[1]:g}). Swap them.")
-    return Span(parameter, *ends)
+    return Span(parameter, *map(float, ends))
 
 
 def all_spans(model: Model) -> list[Span]:

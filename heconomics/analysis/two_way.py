@@ -56,6 +56,6 @@ def two_way(
     x, y = np.meshgrid(first.grid(points), second.grid(points), indexing="ij")
     swept = sweep(model, [moving(model, {first.parameter.key: x.ravel(), second.parameter.key: y.ravel()})])
     terms, measure = swept.terms, measure_named(outcome, swept.terms)
-    net_benefit, values = (swept.values(name).reshape(-1, points, points) for name in ("nmb", measure))
+    net_benefit, values = (swept.values(name).reshape(-1, *x.shape) for name in ("nmb", measure))
     leading = terms.leading_alternative(swept.base("nmb"))
     return TwoWay(terms, first, second, measure, net_benefit, values, leading, swept.outcomes.warnings)

@@ -6,6 +6,8 @@ A parameter's range is its low and high, or else the central 95% of its distribu
 
 from collections.abc import Collection, Mapping, Sequence
 
+import numpy as np
+
 from heconomics.analysis.base_case import base_case as run_base_case
 from heconomics.analysis.check import check as run_check
 from heconomics.analysis.one_way import one_way as run_one_way
@@ -25,12 +27,17 @@ from heconomics.sheets.problems import ModelError
 Ranges = Sequence[str] | Mapping[str, tuple[float, float]]
 
 
+def _span(model: Model, name: str, ends: tuple[float, float] | None = None) -> Span:
+    if ends is not None and np.shape(ends) != (2,):
+        raise ModelError(f"the range of {name} is {ends}. Give its two ends, as in (0.1, 0.3).")
+    return span(inner(model), name, *(() if ends is None else ends))
+
+
 def _spans(model: Model, parameters: Ranges) -> list[Span]:
     if isinstance(parameters, Mapping):
-        return [span(inner(model), name, *ends) for name, ends in parameters.items()]
-    return [
-        span(inner(model), name) for name in ([parameters] if isinstance(parameters, str) else parameters)
-    ]
+        return [_span(model, name, ends) for name, ends in parameters.items()]
+    names = [parameters] if isinstance(parameters, str) else dict.fromkeys(parameters)
+    return [_span(model, name) for name in names]
 
 
 def check(model: Model) -> tuple[str, ...]:
@@ -98,7 +105,7 @@ def two_way(
 
     The grid has 41 points a side, or 11 in a microsimulation.
     """
-    spans = span(inner(model), first, *first_range or ()), span(inner(model), second, *second_range or ())
+    spans = _span(model, first, first_range), _span(model, second, second_range)
     result = run_two_way(inner(model), *spans, outcome=outcome, points=points)
     warn(result.warnings)
     return Result(lambda: result.table, later("sweeps", "two_way_map", result), result.warnings)

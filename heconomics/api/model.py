@@ -9,6 +9,7 @@ import pandas as pd
 
 from heconomics.model import model as checked
 from heconomics.model.build import build, changed, read_changes
+from heconomics.model.literals import read_whole_number
 from heconomics.model.sources import open_book
 from heconomics.sheets.grid import Cell
 from heconomics.sheets.problems import ModelWarning
@@ -62,6 +63,9 @@ def load(source: str | os.PathLike[str] | Mapping[str, pd.DataFrame]) -> Model:
     Raises ModelError with every problem that can be seen without running the model.
     """
     if isinstance(source, Mapping):
+        for name, sheet in source.items():
+            if not (isinstance(name, str) and isinstance(sheet, pd.DataFrame)):
+                raise TypeError(f"each sheet must be a DataFrame under its name, and {name!r} is not.")
         model = build(book_of_frames(source))
     else:
         model = build(open_book(source if isinstance(source, str) else Path(source)))
@@ -72,6 +76,11 @@ def load(source: str | os.PathLike[str] | Mapping[str, pd.DataFrame]) -> Model:
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
         warnings.warn(message, ModelWarning, stacklevel=3)
+
+
+def whole_number(name: str, value: object, least: int, most: int) -> int:
+    """An argument, checked as a cell is."""
+    return read_whole_number(Cell(content_of(value), name), least, most)
 
 
 def inner(model: Model, **settings: float | str | None) -> checked.Model:

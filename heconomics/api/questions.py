@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from numbers import Real
 
 from heconomics.analysis.evppi import LEAST_DRAWS
 from heconomics.analysis.information import Information, information
 from heconomics.analysis.psa import Sample
-from heconomics.model.literals import read_whole_number
+from heconomics.api.model import whole_number
 from heconomics.model.research import LARGEST_STUDY, Question, named, read_design, sizes_up_to
 from heconomics.sheets.grid import Cell
 from heconomics.sheets.problems import ModelError
@@ -17,7 +18,7 @@ Names = str | Sequence[str]
 
 
 def valued(sample: Sample, questions: list[Question] | None, wtp: float | None) -> Information:
-    if wtp is not None and not (isinstance(wtp, int | float) and math.isfinite(wtp) and wtp >= 0):
+    if wtp is not None and not (isinstance(wtp, Real) and math.isfinite(wtp) and wtp >= 0):
         raise ModelError(f"wtp is {wtp}, and must be one amount of 0 or above.")
     if not sample.unknowns:
         raise ModelError("This PSA has no uncertain parameters to value.")
@@ -44,7 +45,7 @@ def study_question(
     group = group_question(sample, parameters)
 
     def whole(size: object) -> int:
-        return read_whole_number(Cell(content_of(size), "sizes"), 1, LARGEST_STUDY)
+        return whole_number("sizes", size, 1, LARGEST_STUDY)
 
     tried = tuple(sorted(set(map(whole, sizes)))) if hasattr(sizes, "__iter__") else sizes_up_to(whole(sizes))
     if not tried:

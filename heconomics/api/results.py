@@ -173,5 +173,6 @@ class Run(Result):
         """Write the report, figures, tables and results.json; with no formats, only the last two."""
         from heconomics.report.output import save
 
-        save(self._analyses, Path(folder), [formats] if isinstance(formats, str) else formats)
-        return Path(folder)
+        folder = Path(folder).expanduser()
+        save(self._analyses, folder, [formats] if isinstance(formats, str) else formats)
+        return folder

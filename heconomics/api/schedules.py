@@ -18,7 +18,8 @@ def optimise(
 
     `objective` is "latency", "found" or "nmb", or any outcome after "least" or "most".
     """
-    result = search(inner(model, draws=draws), objective, most=most, draws=draws and int(draws))
+    checked = inner(model, draws=draws)
+    result = search(checked, objective, most=most, draws=None if draws is None else checked.settings.draws)
     warn(result.warnings)
 
     def chart() -> "Chart":

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from heconomics.analysis import validation
-from heconomics.api.model import Model, inner, warn
+from heconomics.api.model import Model, inner, warn, whole_number
 from heconomics.api.results import Result, later
 from heconomics.fitting import calibration
 from heconomics.fitting.write_back import with_changes_written
 from heconomics.report.validation_tables import calibration_summary, validation_summary
-from heconomics.sheets.problems import ModelError
 
 
 class Calibration(Result):
@@ -31,15 +30,14 @@ class Calibration(Result):
         """Write the calibrated model, with what `set` replaced, as a workbook or a CSV folder."""
         from heconomics.report.model_files import save_model
 
-        save_model(inner(self.model).book, Path(target), force=force)
-        return Path(target)
+        target = Path(target).expanduser()
+        save_model(inner(self.model).book, target, force=force)
+        return target
 
 
 def validate(model: Model, *, trials: int = validation.TRIALS) -> Result:
     """Each row of the Targets sheet beside the model. The figure is of the first row's outcome."""
-    if not 40 <= trials <= 100_000:
-        raise ModelError(f"trials must be from 40 to 100,000, and it is {trials}.")
-    result = validation.validate(inner(model), trials)
+    result = validation.validate(inner(model), whole_number("trials", trials, 40, 100_000))
     warn(result.warnings)
     chart = later("validation", "first_outcome", result)
     return Result(lambda: result.table, chart, result.warnings, validation_summary(result))
@@ -49,8 +47,7 @@ def calibrate(
     model: Model, parameters: Sequence[str] = (), *, starts: int = calibration.STARTS
 ) -> Calibration:
     """Fit parameters, by default those of the setting `calibrate`, to the targets whose role is `fitted`."""
-    if starts < 1:
-        raise ModelError(f"starts must be 1 or more, and it is {starts}.")
+    starts = whole_number("starts", starts, 1, 50)
     names = [parameters] if isinstance(parameters, str) else parameters
     result = calibration.calibrate(with_changes_written(inner(model)), names, starts=starts)
     warn(result.warnings)

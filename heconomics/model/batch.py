@@ -10,6 +10,8 @@ from heconomics.model.formulas.functions import ROUNDING
 from heconomics.model.model import Model
 from heconomics.model.parameters import Parameter
 from heconomics.model.review_programme import require_one_length
+from heconomics.model.settings import setting_named
+from heconomics.sheets.grid import key_of
 from heconomics.sheets.problems import ModelError
 
 
@@ -65,6 +67,8 @@ def _values_in(model: Model, batch: Batch, key: str) -> Array:
 
 def movable(model: Model, name: str) -> Parameter:
     """The parameter of this name, which must have one base value to move from."""
+    if key_of(name) not in model.parameters and setting_named(name):
+        raise ModelError(f'"{name}" is a setting, which has no range. Give it other values in scenarios.')
     parameter = model.parameter(name)
     if parameter.value is None:
         raise ModelError(

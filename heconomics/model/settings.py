@@ -1,6 +1,7 @@
 """The Settings sheet."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -96,8 +97,16 @@ def _discount(cell: Cell) -> float:
     return rate
 
 
+def _large(cell: Cell) -> Cell:
+    """A setting that is usually in thousands. As text, "50.000" is more likely that than 50."""
+    if isinstance(cell.value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", cell.text):
+        readings = f"{cell.text.replace('.', '')} or {float(cell.text):g}"
+        raise cell.error(f'"{cell.text}" could be {readings}. Write the one that you mean.')
+    return cell
+
+
 def _willingness_to_pay(cell: Cell) -> float:
-    amount = read_number(cell)
+    amount = read_number(_large(cell))
     if amount < 0:
         raise cell.error("the willingness to pay cannot be negative. Enter an amount such as 50000.")
     return amount
@@ -108,7 +117,7 @@ def _listed(cell: Cell) -> tuple[str, ...]:
 
 
 def _annual_population(cell: Cell) -> float:
-    if (patients := read_number(cell)) <= 0:
+    if (patients := read_number(_large(cell))) <= 0:
         raise cell.error("this must be above 0. Enter the patients who face the decision in a year.")
     return patients
 
@@ -122,7 +131,7 @@ def _decision_horizon(cell: Cell) -> Duration:
 
 
 def _patients(cell: Cell) -> int:
-    return read_whole_number(cell, 2, limits.PATIENTS)
+    return read_whole_number(_large(cell), 2, limits.PATIENTS)
 
 
 def _names(cell: Cell) -> tuple[str, ...]:
@@ -172,7 +181,7 @@ SETTINGS = {
     "patients per draw": Setting(_patients, "In a microsimulation's PSA; by default as many as are quick."),
     "patients per point": Setting(_patients, "In its tornado, maps and thresholds; by default likewise."),
     "clinical tornado": Setting(_listed, "Clinical outcomes that get a tornado of their own, as in latency."),
-    "draws": Setting(lambda cell: read_whole_number(cell, 1, limits.DRAWS), "Draws in the PSA."),
+    "draws": Setting(lambda cell: read_whole_number(_large(cell), 1, limits.DRAWS), "Draws in the PSA."),
     "seed": Setting(lambda cell: read_whole_number(cell, 0, 2**53), "The same seed gives the same draws."),
     "annual population": Setting(_annual_population, "Patients who face the decision each year."),
     "decision horizon": Setting(_decision_horizon, "How long research would be of use, such as 10 years."),

@@ -102,3 +102,27 @@ def test_a_scenario_replaces_parameters_and_settings():
     ]
     assert he.base_case(built.scenario("s")).table["inmb"][1] == -1
     assert he.base_case(built).table["inmb"][1] == 96
+
+
+def test_a_range_may_be_any_pair_of_numbers():
+    grid = he.two_way(choice("twice", "y", RANGES), "x", "y", first_range=np.array([5, 7]), points=3.0).table
+    assert list(grid["x"].unique()) == [5, 6, 7]
+
+
+@pytest.mark.parametrize(
+    ("job", "message"),
+    [
+        (lambda built: he.two_way(built, "x", "y", first_range=(1,)), "Give its two ends"),
+        (lambda built: he.tornado(built, {"x": 5}), "Give its two ends"),
+        (lambda built: he.one_way(built, "x", low="1"), "must be a number"),
+        (lambda built: he.threshold(built, "x", high=np.inf), "must be a number"),
+        (lambda built: he.one_way(built, "x", points=2.5), "a whole number"),
+        (lambda built: he.one_way(built, "wtp", low=0, high=1), '"wtp" is a setting'),
+    ],
+)
+def test_a_range_that_is_not_one_is_refused(job, message):
+    assert message in refusal(lambda: job(choice("twice", "y", RANGES)))
+
+
+def test_a_parameter_that_is_named_twice_has_one_bar():
+    assert len(he.tornado(choice("twice", "y", RANGES), ["x", "x"]).table) == 1

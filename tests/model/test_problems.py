@@ -123,3 +123,13 @@ def test_replacing_a_parameter_that_is_not_used_still_earns_the_warning():
     built = model(**GOOD | {"parameters": "name|value\np_relapse|half / 5\nhalf|0.5\nspare|1"})
     (warning,) = built.set(spare=2, p_relapse=0.2).warnings
     assert "spare is not used" in warning
+
+
+@pytest.mark.parametrize("setting", ["wtp", "draws", "patients"])
+def test_thousands_that_are_typed_with_a_point_are_a_question(setting):
+    assert "could be 20000 or 20." in refusal(lambda: model(**GOOD).set(**{setting: "20.000"}))
+
+
+def test_thousands_with_a_point_are_read_where_the_model_has_decimal_commas():
+    built = model({"willingness to pay": "20.000"}, states="state|utility\nA|0,5")
+    assert result(built, "nmb") == pytest.approx(20_000 * 0.5 * 2)
