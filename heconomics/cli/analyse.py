@@ -86,15 +86,15 @@ def _read(
 ) -> "Imported":
     from heconomics.analysis.imported.sample import Choices, import_sample
     from heconomics.analysis.imported.sources import open_research
-    from heconomics.sheets.data import open_data
+    from heconomics.sheets.data import open_together
 
     settings = replacement_cells(replacements)
     settings += [(Cell("wtp", "--wtp"), Cell(wtp, "--wtp"))] if wtp is not None else []
-    tables = {given: open_data(given) for given in files}
+    opened = open_together([*files, *filter(None, [parameters])])
     return import_sample(
-        tables,
+        {given: opened[given] for given in files},
         Choices(names=[name.strip() for name in names.split(",")] if names else (), **choices),
         settings,
-        (parameters, tables.get(parameters) or open_data(parameters)) if parameters else None,
+        (parameters, opened[parameters]) if parameters else None,
         open_research(research) if research else None,
     )

@@ -28,7 +28,7 @@ def life_table(source: str, name: str, output: Path | None, force: bool, **choic
 
     FILE may also be canada, uk or us, which come with heconomics.
     """
-    from heconomics.cli.terminal import show_text
+    from heconomics.cli.terminal import show_text, show_warnings
     from heconomics.model.formulas.parse import NAME
     from heconomics.model.life_tables.sources import open_life_table
     from heconomics.sheets.csv_files import csv_folder_files
@@ -50,3 +50,4 @@ def life_table(source: str, name: str, output: Path | None, force: bool, **choic
         show_text(line)
     show_text(f'Wrote {path}. Add it to a model as the sheet "Table {name}".')
     show_text(f"The probability of dying in a cycle is then per_cycle({name}(age{pick}), 1).")
+    show_warnings(table.warnings)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Sequence
 from pathlib import Path
 
 from heconomics.sheets import file_limits
@@ -19,16 +20,15 @@ def read_csv_folder(folder: Path) -> Book:
     ]
     if not files:
         raise ModelError(f"{folder}: there are no CSV files in this folder. Give the model's own folder.")
-    budget = Budget(folder, file_limits.MODEL_CELLS)
-    sheets, delimiters = zip(*(read_csv(path, budget) for path in files), strict=True)
-    return Book(folder.resolve().name, sheets, has_semicolons=";" in delimiters)
+    return read_csv(folder.resolve().name, files, Budget(folder, file_limits.MODEL_CELLS))
 
 
-def read_csv(path: Path, budget: Budget, delimiters: str = "\t;,") -> tuple[Sheet, str]:
-    """The sheet, and what separates its cells."""
-    text = decode(file_limits.read_bytes(path, file_limits.MODEL_BYTES), path)
-    delimiter = delimiter_of(text, delimiters)
-    return Sheet.of(path.stem, map(budget.counted, rows_of(text, delimiter, path))), delimiter
+def read_csv(name: str, paths: Sequence[Path], budget: Budget, delimiters: str = "\t;,") -> Book:
+    """A sheet for each file."""
+    texts, warnings = decode({path: file_limits.read_bytes(path, file_limits.MODEL_BYTES) for path in paths})
+    found = {path: delimiter_of(texts[path], delimiters) for path in paths}
+    sheets = (Sheet.of(p.stem, map(budget.counted, rows_of(texts[p], found[p], p))) for p in paths)
+    return Book(name, tuple(sheets), has_semicolons=";" in found.values(), warnings=warnings)
 
 
 def csv_folder_files(book: Book) -> dict[str, bytes]:

@@ -9,8 +9,8 @@ import functools
 import itertools
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -52,6 +52,8 @@ class Data:
 
     name: str
     columns: tuple[Column, ...]
+    # Doubts about how the file was read.
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -94,12 +96,34 @@ def open_data(given: str) -> Data:
     return read_data(*split_name(given))
 
 
+def open_together(given: Iterable[str]) -> dict[str, Data]:
+    """Files that belong together, and so are in one code page if in any; by the names that are given."""
+    names = list(dict.fromkeys(given))
+    return dict(zip(names, _read_all([split_name(name) for name in names]), strict=True))
+
+
 def read_data(path: Path, sheet: str | None = None) -> Data:
     """Titles, empty rows and footnotes are passed over. `sheet` chooses where a workbook has several."""
-    if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        chosen = choose_sheet(read_values(path), sheet, path)
-        return _data(f"[{path.name}]{chosen.name}", iter(chosen.rows))
-    text = decode(file_limits.read_bytes(path, file_limits.DATA_BYTES), path)
+    return _read_all([(path, sheet)])[0]
+
+
+def _read_all(places: Sequence[tuple[Path, str | None]]) -> list[Data]:
+    paths = dict.fromkeys(path for path, _ in places)
+    books = {path: read_values(path) for path in paths if path.suffix.lower() in WORKBOOK_SUFFIXES}
+    texts, warnings = decode(
+        {p: file_limits.read_bytes(p, file_limits.DATA_BYTES) for p in paths if p not in books}
+    )
+    tables = []
+    for path, sheet in places:
+        if path in books:
+            chosen = choose_sheet(books[path].sheets, sheet, path)
+            tables.append(_data(f"[{path.name}]{chosen.name}", iter(chosen.rows)))
+        else:
+            tables.append(replace(_data_of_text(texts[path], path), warnings=warnings))
+    return tables
+
+
+def _data_of_text(text: str, path: Path) -> Data:
     if max(text.count("\n"), text.count("\r")) > file_limits.DATA_ROWS + _HEAD:
         raise ModelError(f"{path.name}: this has more than {file_limits.DATA_ROWS:,} rows. Keep fewer.")
     if not text.isascii():

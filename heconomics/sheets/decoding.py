@@ -5,9 +5,10 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
+from heconomics.sheets.code_pages import SAVE_AS_UTF8, guess_code_page, is_utf8, terms_of
 from heconomics.sheets.problems import ModelError
 
 _MARKS = (
@@ -17,36 +18,58 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# What other code pages look like when they are read as the Western one: runs of accents, signs inside words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[¡-¿À-ÿ]{5}|[a-zA-Z][³¹¿¥£¯¾¼ŸŽ][a-z]|[\x80-\x9f]")
 _FORMULA_LIKE = re.compile(r"'*[-=+@]")
 _NEGATIVE = re.compile(r"-[0-9.]*(%|[eE][-+]?[0-9]+)?")
-_SAVE = 'In Excel, save the file as "CSV UTF-8".'
 _SAMPLE = 100_000
 
 
-def decode(data: bytes, path: Path) -> str:
+def decode(files: Mapping[Path, bytes]) -> tuple[dict[Path, str], tuple[str, ...]]:
+    """The texts of files that belong together, and any warning. Those in a code page share one."""
+    encodings = {path: _marked_encoding(data, path) for path, data in files.items()}
+    unmarked = [path for path, encoding in encodings.items() if not encoding and not files[path].isascii()]
+    if paged := [path for path in unmarked if not is_utf8(files[path])]:
+        # A short word in a code page may pass for UTF-8. Its bytes in another of the files give it away.
+        others = [path for path in unmarked if path not in paged]
+        terms = {term for path in paged if others for term in terms_of(files[path])}
+        paged += [path for path in others if not terms.isdisjoint(terms_of(files[path]))]
+    texts = {
+        path: _text(files[path], encodings[path] or "utf-8", path) for path in files if path not in paged
+    }
+    if not paged:
+        return texts, ()
+    for path in paged:
+        _text(files[path], "latin-1", path)
+    names = [path.name for path in paged]
+    guess = guess_code_page(
+        {path.name if names.count(path.name) == 1 else str(path): files[path] for path in paged},
+        known=[*texts.values(), *(path.stem for path in files)],
+    )
+    return texts | {path: _text(files[path], guess.encoding, path) for path in paged}, guess.warnings
+
+
+def _marked_encoding(data: bytes, path: Path) -> str:
+    """Blank where the first bytes do not say."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b")):
         raise ModelError(f"{path.name}: this is not a text file. Give it its right ending, or unpack it.")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    start = data[:2000]
-    if encoding == "utf-8" and 4 * start.count(0) > len(start):
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    encoding, start = next((name for mark, name in _MARKS if data.startswith(mark)), ""), data[:2000]
+    if not encoding and 4 * start.count(0) > len(start):
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return encoding
+
+
+def _text(data: bytes, encoding: str, path: Path) -> str:
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding).rstrip("\0\x1a").lstrip("\ufeff")
     except UnicodeDecodeError as error:
-        text = data.decode("cp1252", errors="replace")
-        is_mixed = re.search(rb"[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}", data)
-        if encoding != "utf-8" or is_mixed or "\ufffd" in text or _NOT_WESTERN.search(text):
-            line = data.count(b"\n", 0, error.start) + 1
-            raise ModelError(
-                f"{path.name}, line {line}: this is neither UTF-8 nor Western European text, and the file "
-                f"does not say what its encoding is. {_SAVE}"
-            ) from error
-    text = text.rstrip("\0\x1a").lstrip("\ufeff")
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ModelError(
+            f"{path.name}, line {line}: this is not in the encoding in which the file begins. {SAVE_AS_UTF8}"
+        ) from error
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise ModelError(f"{path.name}, line {line}: this holds a NUL character, which is not text. {_SAVE}")
+        raise ModelError(
+            f"{path.name}, line {line}: this holds a NUL character, which is not text. {SAVE_AS_UTF8}"
+        )
     return text
 
 

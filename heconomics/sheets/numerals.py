@@ -12,8 +12,9 @@ from functools import lru_cache
 
 from heconomics.sheets.grid import INVISIBLE, Cell
 
+# The Japanese and Korean code pages have their currency's sign in the place of the backslash.
 _CURRENCY = (
-    r"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\$|[£€¥₹₩₽₺₪]|USD|CAD|AUD|NZD|EUR|GBP|CHF|JPY|CNY|SEK|NOK|DKK|kr\.?)"
+    r"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\$|[£€¥₹₩₽₺₪\\]|USD|CAD|AUD|NZD|EUR|GBP|CHF|JPY|CNY|SEK|NOK|DKK|kr\.?)"
 )
 _NUMERAL = re.compile(
     rf"(?P<sign>[-+])? ?(?P<before>{_CURRENCY})? ?(?P<open>\()?(?P<inner>{_CURRENCY})? ?(?P<late>-)?"
@@ -120,12 +121,17 @@ class Convention:
         if not self.comma and (self.point or self._is_plainly_a_point(text)):
             return with_point
         small, large = sorted((with_point, with_comma), key=lambda plain: abs(value_of(plain)))
-        evidence = "Nothing else in the file shows its decimal mark"
+        evidence = (
+            "Nothing else in the file shows its decimal mark" if cell.row else "Countries differ on that"
+        )
         if self.comma:
             evidence = f"{self.comma} ({self.comma.text}) has a decimal comma"
             evidence += f", but {self.point} ({self.point.text}) has a point" if self.point else ""
+        # One more zero makes it plain that the digits are decimals.
         decimal = small.replace("%", "") + "0" + "%" * small.endswith("%")
-        raise cell.error(f'"{text}" could be {large} or {small}. {evidence}. Write {large} or {decimal}.')
+        raise cell.error(
+            f'"{text}" could be {large} or {small}. {evidence}. Write {large}, or {decimal} for the smaller.'
+        )
 
     def _is_plainly_a_point(self, text: str) -> bool:
         if "," in text:

@@ -2,6 +2,7 @@
 
 import datetime
 import numbers
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,7 +23,8 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 def split_name(given: str) -> tuple[Path, str | None]:
     """The file and the sheet of `results.xlsx:Costs`."""
     file, _, sheet = given.rpartition(":")
-    return (Path(file), sheet or None) if file.lower().endswith(WORKBOOK_SUFFIXES) else (Path(given), None)
+    file, sheet = (file, sheet) if file.lower().endswith(WORKBOOK_SUFFIXES) else (given, "")
+    return Path(os.path.expanduser(file)), sheet or None
 
 
 def read_book(path: Path) -> Book:
@@ -37,20 +39,21 @@ def read_book(path: Path) -> Book:
         return _checked(Book(path.stem, _read_workbook(path, file_limits.MODEL_BYTES, budget)))
     found = ""
     if path.suffix.lower() == ".csv":
-        found = f" It is a single table, of {len(read_csv(path, budget)[0].rows):,} rows."
+        found = f" It is a single table, of {len(read_values(path).sheets[0].rows):,} rows."
     raise ModelError(
         f"{path}: this is not a heconomics model.{found} A model is a workbook, or a folder with one CSV "
         "file a sheet. Save it as .xlsx, or give the folder."
     )
 
 
-def read_values(path: Path) -> tuple[Sheet, ...]:
+def read_values(path: Path) -> Book:
     """The sheets of a workbook or a text file that holds data, in which a formula is its saved value."""
     budget = Budget(path, file_limits.WORKBOOK_CELLS)
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        return (read_csv(path, budget, "\t;,| ")[0],)
+        return read_csv(path.stem, [path], budget, "\t;,| ")
     sheets = _read_workbook(path, file_limits.WORKBOOK_BYTES, budget)
-    return tuple(Sheet(sheet.name, tuple(tuple(map(_saved, row)) for row in sheet.rows)) for sheet in sheets)
+    saved = (Sheet(sheet.name, tuple(tuple(map(_saved, row)) for row in sheet.rows)) for sheet in sheets)
+    return Book(path.stem, tuple(saved))
 
 
 def _saved(value: Content) -> Content:

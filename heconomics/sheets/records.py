@@ -63,7 +63,8 @@ def header_row(sheet: Sheet, first_column: str) -> int:
 
     With no `first_column`, as for a look-up table, it is the last wide row before the numbers begin.
     """
-    filled = list(itertools.islice((n + 1 for n, row in enumerate(sheet.rows) if row), _TITLE_ROWS))
+    rows = (n for n, row in enumerate(sheet.rows, start=1) if row and sheet.filled_cells(n))
+    filled = list(itertools.islice(rows, _TITLE_ROWS))
     cells = {row: sheet.filled_cells(row) for row in filled}
     wide, first = [row for row in filled if len(cells[row]) > 1], [key_of(first_column)]
     if not first_column:

@@ -62,10 +62,6 @@ def test_what_cannot_be_read_is_named_by_its_cell(text, start, tmp_path):
     assert refusal(lambda: read(text, tmp_path).column("a").numbers()).startswith("data.csv!" + start)
 
 
-def test_another_scripts_code_page_is_not_guessed(tmp_path):
-    assert "CSV UTF-8" in refusal(lambda: read("a,b\nжизнь,1\n", tmp_path, "cp1251"))
-
-
 def test_a_file_with_no_headers_keeps_its_first_row(tmp_path):
     data = read("0,1\n2,0.5\n", tmp_path)
     assert (data.has_headers, data.columns[1].numbers().tolist()) == (False, [1, 0.5])

@@ -14,8 +14,8 @@ from heconomics.analysis.terms import Terms
 from heconomics.model.research import RESEARCH, Population, Question, Unknown, read_research
 from heconomics.model.settings import Settings, read_settings, setting_named
 from heconomics.sheets.data import Data
-from heconomics.sheets.grid import Cell, Sheet, key_of
-from heconomics.sheets.problems import ModelError, Problems, suggest
+from heconomics.sheets.grid import Book, Cell, key_of
+from heconomics.sheets.problems import ModelError, Problems, distinct, suggest
 from heconomics.sheets.records import read_records
 
 # The settings that mean something without a model.
@@ -52,7 +52,7 @@ def import_sample(
     choices: Choices,
     settings: Iterable[tuple[Cell, Cell]] = (),
     parameters: tuple[str, Data] | None = None,
-    research: Sheet | None = None,
+    research: Book | None = None,
 ) -> Imported:
     """Tables come with the names by which the user gave them. `settings` are pairs of a name and a value."""
     sources = [
@@ -62,6 +62,8 @@ def import_sample(
     require_column(sources, choices.strategy_column, "--strategy-column")
     pairs, unused = find_pairs(sources, choices.cost, choices.effect)
     draws, problems = draws_of(pairs, choices.names, are_increments=choices.increments), Problems()
+    every = [*tables.values(), *([parameters[1]] if parameters else [])]
+    problems.warnings += distinct(warning for data in every for warning in data.warnings)
     read = _settings(settings, sources[0].stem, pairs[0][1], problems)
     inputs = {}
     if parameters:
@@ -118,11 +120,14 @@ def _terms(settings: Settings, draws: Draws) -> Terms:
 
 
 def _questions(
-    sheet: Sheet | None, unknowns: Mapping[str, Unknown], problems: Problems
+    book: Book | None, unknowns: Mapping[str, Unknown], problems: Problems
 ) -> tuple[Question, ...]:
-    if sheet and not unknowns:
+    if book is None:
+        return ()
+    if not unknowns:
         raise ModelError("--research: this needs the draws of the parameters. Give them with --parameters.")
-    return read_research(read_records(sheet, RESEARCH, problems), unknowns, problems)
+    problems.warnings += book.warnings
+    return read_research(read_records(book.sheets[0], RESEARCH, problems), unknowns, problems)
 
 
 def _doubts(sources: list[Source], pairs: list[Pair], unused: list[Outcome], problems: Problems) -> None:

@@ -1,7 +1,7 @@
 """The tables that are given, and the columns that say which draw and which strategy a row is."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from heconomics.model.arrays import Indices
 from heconomics.sheets.columns import Column, header_key
 from heconomics.sheets.data import Data, choose_sheet
-from heconomics.sheets.grid import Sheet
+from heconomics.sheets.grid import Book
 from heconomics.sheets.problems import ModelError, suggest
 from heconomics.sheets.read import read_values, split_name
 
@@ -113,11 +113,12 @@ class Source:
         return self.rows[:, places]
 
 
-def open_research(given: str) -> Sheet:
-    """A workbook's sheet Research, or the only sheet of a file."""
+def open_research(given: str) -> Book:
+    """A workbook's sheet Research, or the only sheet of a file, alone in a book."""
     path, name = split_name(given)
-    sheets = read_values(path)
-    return choose_sheet(sheets, name or ("Research" if sheets[1:] else None), path)
+    book = read_values(path)
+    sheet = choose_sheet(book.sheets, name or ("Research" if book.sheets[1:] else None), path)
+    return replace(book, sheets=(sheet,))
 
 
 def source_of(data: Data, given: str, draw: str | None, strategy: str | None) -> Source:

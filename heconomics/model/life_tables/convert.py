@@ -23,6 +23,7 @@ class LifeTable:
     rows: tuple[tuple[Content, ...], ...]
     # What was taken and how it was converted, in sentences.
     account: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -41,7 +42,8 @@ def read_life_table(
     credit: str = "",
 ) -> LifeTable:
     """`values` is one of VALUES, for a file that does not say what its numbers are."""
-    found = [series for each in read_values(path) for series in find_series(each)]
+    book = read_values(path)
+    found = [series for each in book.sheets for series in find_series(each)]
     measures = {series.label.measure for series in found}
     wanted = next((m for m in ("mx" if values == "rates" else "qx", "qx", "mx", "") if m in measures), None)
     if wanted is None:
@@ -79,7 +81,7 @@ def read_life_table(
         for n, row in enumerate(rows)
     ]
     ages = f"{source}: {len(rows)} rows, for the ages {text_of(rows[0][0])} to {text_of(rows[-1][0])}."
-    return LifeTable((header, *remarked), (ages, *account))
+    return LifeTable((header, *remarked), (ages, *account), book.warnings)
 
 
 def _as_published(chosen: list[Series], n: int, yearly: Sequence[Content], convention: Convention) -> Content:

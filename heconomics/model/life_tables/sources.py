@@ -27,7 +27,7 @@ _COUNTRIES = {"canada": "canada-2016-2018", "uk": "uk-2017-2019", "us": "us-2017
 def open_life_table(source: str, **choices: str | None) -> LifeTable:
     """A published file, or one of ours by its name. The user's own file wins."""
     path, sheet = split_name(source)
-    path, name = path.expanduser(), _COUNTRIES.get(source.lower(), source.lower())
+    name = _COUNTRIES.get(source.lower(), source.lower())
     if sheet:
         if choices.get("sheet"):
             raise ModelError(f"--sheet: {source} names a sheet already. Give it once.")
