@@ -8,7 +8,7 @@ import pandas as pd
 from heconomics.analysis.imported.sample import Choices, import_sample
 from heconomics.api.model import warn
 from heconomics.api.results import PSA
-from heconomics.sheets.data import Data, data_of_frame, open_data
+from heconomics.sheets.data import Data, data_of_frame, open_together
 from heconomics.sheets.grid import Cell
 from heconomics.sheets.read import content_of
 
@@ -31,16 +31,13 @@ def analyse(
 
     Further keywords are settings, as in `wtp=30_000, comparator="Usual care"`.
     """
-    tables = [_opened(table, f"table {n + 1}") for n, table in enumerate((results, *more))]
+    given = (results, *more)
+    files = open_together(os.fspath(t) for t in (*given, parameters) if isinstance(t, str | os.PathLike))
+    tables = [_opened(table, f"table {n + 1}", files) for n, table in enumerate(given)]
     inputs = None
     if parameters is not None:
-        same = (
-            (name, data)
-            for (name, data), table in zip(tables, (results, *more), strict=True)
-            if table is parameters
-            or (not isinstance(parameters, pd.DataFrame) and name == os.fspath(parameters))
-        )
-        inputs = next(same, None) or _opened(parameters, "parameters")
+        same = (opened for opened, table in zip(tables, given, strict=True) if table is parameters)
+        inputs = next(same, None) or _opened(parameters, "parameters", files)
     cost, effect, names = ([each] if isinstance(each, str) else list(each) for each in (cost, effect, names))
     pairs = [(Cell(name, "analyse()"), Cell(content_of(value), name)) for name, value in settings.items()]
     choices = Choices(cost, effect, strategy_column, draw_column, names, increments)
@@ -49,7 +46,7 @@ def analyse(
     return PSA(sample)
 
 
-def _opened(table: Table, name: str) -> tuple[str, Data]:
+def _opened(table: Table, name: str, files: dict[str, Data]) -> tuple[str, Data]:
     if isinstance(table, pd.DataFrame):
         return name, data_of_frame(table, name)
-    return os.fspath(table), open_data(os.fspath(table))
+    return os.fspath(table), files[os.fspath(table)]

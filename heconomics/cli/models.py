@@ -33,6 +33,7 @@ def check(source: str, replacements: tuple[str, ...], scenario: str | None) -> N
 @force_option
 def new(target: Path, study: str | None, life_table: str | None, survival: bool, force: bool) -> None:
     """Write a small working model to start from."""
+    from heconomics.cli.terminal import show_warnings
     from heconomics.model.life_tables.sources import open_life_table, starter_with
     from heconomics.model.sources import open_starter, open_study
     from heconomics.report.model_files import save_model
@@ -42,7 +43,9 @@ def new(target: Path, study: str | None, life_table: str | None, survival: bool,
     if survival and (study or life_table):
         raise click.UsageError('--survival stands alone. "heconomics life-table" makes a life table for it.')
     book = open_study(study) if study else open_starter(survival=survival)
-    save_model(starter_with(book, open_life_table(life_table)) if life_table else book, target, force=force)
+    table = open_life_table(life_table) if life_table else None
+    save_model(starter_with(book, table) if table else book, target, force=force)
+    show_warnings(table.warnings if table else ())
     click.echo(f'Wrote {target}. Edit it, then: heconomics run "{target}"')
 
 
@@ -55,8 +58,10 @@ def convert(source: str, target: Path, force: bool) -> None:
 
     A TARGET that ends in .xlsx is a workbook; any other is a folder.
     """
+    from heconomics.cli.terminal import show_warnings
     from heconomics.model.sources import open_book
     from heconomics.report.model_files import save_model
 
-    save_model(open_book(source), target, force=force)
+    save_model(book := open_book(source), target, force=force)
+    show_warnings(book.warnings)
     click.echo(f"Wrote {target}.")

@@ -28,9 +28,11 @@ from heconomics.sheets.records import Layout, Record, read_records
 
 def build(book: Book, changes: Changes | None = None, tables: Mapping[str, Table] | None = None) -> Model:
     """`tables` are the book's own, where they have been read already."""
-    problems = Problems()
+    problems = Problems(warnings=list(book.warnings))
     book = understood(book, problems)
     model = _read(book, changes or Changes(), tables or read_tables(book, problems), problems)
+    if not all(map(str.isascii, problems.errors)):
+        problems.errors += book.warnings  # A wrong code page may be the cause.
     problems.raise_errors()
     return replace(model, warnings=distinct(problems.warnings))
 
