@@ -29,6 +29,8 @@ def install(extras: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
     if subprocess.call(pip, cwd=PROJECT):
         sys.exit("The installation failed: see pip's message above, and check the internet connection.")
+    # pip compiles what it copies, but not an editable project, and Python may be set not to keep its own.
+    subprocess.call([str(PYTHON), "-m", "compileall", "-q", "heconomics"], cwd=PROJECT)
     stamp.write_text(wanted)
 
 

@@ -1,5 +1,6 @@
 """What the benchmarks share: timing, peak memory, and a table of ratios beside their targets."""
 
+import compileall
 import contextlib
 import subprocess
 import sys
@@ -8,11 +9,13 @@ from pathlib import Path
 
 import psutil
 
-CASES = Path(__file__).resolve().parent.parent / "tests" / "cases"
+PROJECT = Path(__file__).resolve().parent.parent
+CASES = PROJECT / "tests" / "cases"
 
 
 def command(*arguments, repeats=1):
     """The least seconds of a heconomics command, and the peak MB of all its processes together."""
+    compileall.compile_dir(PROJECT / "heconomics", quiet=1)  # As an installation does.
     times, peak = [], 0
     for _ in range(repeats):
         start = time.perf_counter()
