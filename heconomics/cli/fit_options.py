@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from heconomics.cli.options import force_option, forms_of
+from heconomics.sheets.problems import ModelError
 
 if TYPE_CHECKING:
     from heconomics.report.fit_files import FitReport
@@ -82,11 +83,12 @@ class Outputs:
         if copy and not has_model:
             raise click.UsageError("--save needs --model, the model to make a copy of.")
         self.folder, self.forms, self.force = folder, forms_of(formats), force
-        self.copy = copy or folder / "fitted.xlsx"
+        self.copy, self.has_model = copy or folder / "fitted.xlsx", has_model
         if has_model:
             check_target(self.copy, force=force)
 
     def write(self, report: "FitReport", warnings: Sequence[str], book: "Book | None" = None) -> None:
+        """A fit that gives no copy of its model has failed, which is an error once it is reported."""
         from heconomics.cli.terminal import show_table, show_text, show_warnings
         from heconomics.report.document import Paragraph, Table
         from heconomics.report.fit_files import NO_TERMS, save_fit
@@ -107,3 +109,6 @@ class Outputs:
         if book:
             show_text(f"Model with the estimates: {self.copy}")
         show_warnings(warnings)
+        if self.has_model and not book:
+            stale = " The file of that name is an earlier one." if self.copy.exists() else ""
+            raise ModelError(f"{self.copy}: no copy of the model is written from a fit that failed.{stale}")

@@ -46,9 +46,7 @@ def _write(result: "Estimated", model: "Model | None", outputs: Outputs) -> None
     from heconomics.report.visit_fits import estimated_report
 
     book, warnings = None, result.warnings
-    if model and result.failures:
-        warnings.append("No copy of the model is written from a fit that failed.")
-    elif model:
+    if model and not result.failures:
         book, more = result.written_into(model.book)
         warnings += more
     outputs.write(estimated_report(result), warnings, book)
@@ -86,7 +84,7 @@ def history(path: str, source: str, names: str, strategy: str | None, **options:
 @click.command(epilog=SHEET_HELP)
 @visits_argument
 @model_option
-@click.option("--parameter", metavar="NAME", help="The rate.  [default: the one on Hidden states]")
+@click.option("--fit", "parameter", metavar="NAME", help="The rate.  [default: the one on Hidden states]")
 @data_options
 @copy_options
 @output_option_to("NAME-symptoms")
@@ -105,7 +103,7 @@ def symptoms(path: str, source: str, parameter: str | None, **options: Any) -> N
 @click.command(epilog=SHEET_HELP)
 @click.argument("path", metavar="DATA")
 @click.option("--model", "source", metavar="MODEL", help="Needed to read visits, and to write a copy.")
-@click.option("--parameter", metavar="NAME", help="The model's yearly rate of death after salvage.")
+@click.option("--fit", "parameter", metavar="NAME", help="The model's yearly rate of death after salvage.")
 @data_options
 @copy_options
 @output_option_to("NAME-salvage")
@@ -115,26 +113,26 @@ def salvage(path: str, source: str | None, parameter: str | None, **options: Any
 
     DATA is a table of visits, or has a row for each patient, with the time since salvage and the event.
     """
-    from heconomics.fitting.patient_times import read_patient_times
-    from heconomics.fitting.visit_fits import after_salvage, fit_salvage
+    from heconomics.fitting.observed_survival import read_cohort
+    from heconomics.fitting.visit_fits import after_salvage, fit_salvage, rate_to_fit
     from heconomics.fitting.visits import OBSERVED, read_visits
 
     if bool(source) != bool(parameter):
-        raise click.UsageError("--model and --parameter go together.")
+        raise click.UsageError("--model and --fit go together.")
     model = open_model(source) if source else None
-    name = model.parameter(parameter, "--parameter").name if model and parameter else "rate"
+    name = rate_to_fit(model, parameter).name if model and parameter else "rate"
     outputs = _outputs(
         f"{model.book.name if model else name_of(path)}-salvage", options, has_model=bool(model)
     )
     data = open_data(path, options["where"])
     if data.find(*OBSERVED) is None:
-        patients = read_patient_times(data, unit=options["unit"], arm="none")
-        times = patients.time * patients.years_a_unit, patients.event, data.name
+        cohort = read_cohort(data, options["unit"])
+        result = fit_salvage(cohort.years, cohort.died, cohort.name, name, cohort.warnings)
     elif model:
-        times = after_salvage(read_visits(data, model, options["unit"]))
+        result = fit_salvage(*after_salvage(read_visits(data, model, options["unit"])), name)
     else:
-        raise click.UsageError("A table of visits is read against a model: add --model and --parameter.")
-    _write(fit_salvage(*times, name), model, outputs)
+        raise click.UsageError("A table of visits is read against a model: add --model and --fit.")
+    _write(result, model, outputs)
 
 
 @click.command()

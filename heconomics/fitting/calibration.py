@@ -130,8 +130,12 @@ def _concluded(model: Model, free: Sequence[Free], found: Sequence[Minimum], tar
     source = (
         f"Fitted: calibrated to {targets} of the Targets; chi-square {best.chi_square:.1f} on {freedom} df"
     )
-    estimates = [each.estimate(float(value)) for each, value in zip(free, best.values, strict=True)]
-    book, more = with_estimates(model.book, estimates, carried, source)
+    # The row of a parameter that no target depends on stays as it is, with its own uncertainty.
+    informed = [
+        n for n, each in enumerate(free) if information[n, n] or best.values[n] != each.parameter.value
+    ]
+    estimates = [free[n].estimate(float(best.values[n])) for n in informed]
+    book, more = with_estimates(model.book, estimates, carried[np.ix_(informed, informed)], source)
     table = pd.DataFrame(
         {
             "parameter": names,
@@ -148,7 +152,7 @@ def _concluded(model: Model, free: Sequence[Free], found: Sequence[Minimum], tar
         {
             key: cell
             for key, cell in model.changes.parameters.items()
-            if all(f.parameter.key != key for f in free)
+            if all(free[n].parameter.key != key for n in informed)
         },
         model.changes.settings,
     )
@@ -184,8 +188,8 @@ def _doubts(
             "the targets cannot tell these apart: other values fit just as well. The copy holds some of them "
             "fixed, and draws the rest. Fit fewer of them, or add a target that separates them."
             if len(members) > 1
-            else "no fitted target depends on it, so its value is no estimate, and the copy holds it fixed. "
-            "Leave it out of the fit, or add a target."
+            else "no fitted target depends on it, so its value is no estimate. Leave it out of the fit, or "
+            "add a target."
         )
         yield members, "not identified", message
     correlation = correlation_of(covariance)

@@ -6,7 +6,7 @@ from itertools import zip_longest
 import numpy as np
 
 from heconomics.fitting.patient_times import ARMS, TIMES, arms_of, unit_of
-from heconomics.fitting.rebuild import Figure, Rebuilt
+from heconomics.fitting.rebuild import FAR, TIME_SLIP, Figure, Rebuilt
 from heconomics.model.arrays import Array, Indices
 from heconomics.sheets.columns import Column
 from heconomics.sheets.data import Data
@@ -15,8 +15,8 @@ from heconomics.sheets.problems import ModelError
 
 _SURVIVAL = ("survival", "surv", "s", "y", "probability", "survival probability", "os", "pfs")
 _AT_RISK = ("at risk", "nrisk", "n risk", "number at risk", "n at risk", "no at risk", "n")
-# How far a digitised point may be from where it belongs: in survival, and as a share of the time axis.
-_SLIP, _TIME_SLIP = 0.05, 0.01
+# How far a digitised point's survival may be from where it belongs.
+_SLIP = 0.05
 _MOST_PATIENTS, _MOST_POINTS = 1_000_000, 20_000
 
 
@@ -52,7 +52,7 @@ def unit_of_figure(curve: Data, risks: Data, given: str | None) -> str | None:
 
 def doubts(arm: str, rebuilt: Rebuilt) -> list[str]:
     figure, found, warnings = rebuilt.figure, int(rebuilt.event.sum()), []
-    if rebuilt.largest_gap > 0.02:
+    if rebuilt.largest_gap > FAR:
         warnings.append(
             f"{arm}: the rebuilt curve is up to {rebuilt.largest_gap:.3f} from the digitised one. Few at "
             "risk can cause that. Otherwise check the numbers at risk, and that both have one unit of time."
@@ -61,12 +61,17 @@ def doubts(arm: str, rebuilt: Rebuilt) -> list[str]:
         warnings.append(
             f"{arm}: the curve and the numbers at risk give {found:,} events, not {figure.total_events:,}."
         )
+    if rebuilt.other_events is not None and abs(rebuilt.other_events - found) > max(2, found / 20):
+        warnings.append(
+            f"{arm}: a large step falls where those at risk are counted. On its other side, there would be "
+            f"{rebuilt.other_events:,} events, not {found:,}. Give the paper's total with --events."
+        )
     if len(figure.at_risk) == 1 and figure.total_events is None:
         warnings.append(
             f"{arm}: with neither later numbers at risk nor --events, the censoring is unknown, and the "
             "standard errors of a fit will be too small."
         )
-    if figure.risk_time[figure.at_risk > 0][-1] > figure.time[-1] * (1 + _TIME_SLIP):
+    if figure.risk_time[figure.at_risk > 0][-1] > figure.time[-1] * (1 + TIME_SLIP):
         warnings.append(
             f"{arm}: patients are at risk after the last digitised point ({figure.time[-1]:g}), and are "
             "taken to have no more events. Digitise the curve to its end."
@@ -87,7 +92,7 @@ def _points(times: Column, values: Column, rows: Indices) -> tuple[Array, Array]
         raise times.header.error(f"a curve needs from 1 to {_MOST_POINTS:,} points after time 0.")
     survival = survival / 100 if np.mean(survival > 1 + _SLIP) >= 0.25 else survival
     order = np.lexsort((-survival, time))
-    time, survival, rows, slip = time[order], survival[order], rows[order], _TIME_SLIP * time.max()
+    time, survival, rows, slip = time[order], survival[order], rows[order], TIME_SLIP * time.max()
     if time[0] < -2 * slip:
         raise times.cell(int(rows[0])).error("this time is below 0. Check the digitiser's axes.")
     if (outside := np.flatnonzero(np.abs(survival - 0.5) > 0.5 + _SLIP)).size:

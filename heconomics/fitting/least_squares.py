@@ -83,4 +83,9 @@ def _descend(residuals: Residuals, free: Sequence[Free], start: Array, noisy: bo
         xtol=1e-4 if noisy else 1e-8,
         max_nfev=MOST_STEPS,
     )
-    return Minimum(values_at(result.x), 2 * result.cost, np.asarray(result.jac) / units, result.status > 0)
+    values, found = values_at(result.x), np.asarray(result.jac) / units
+    # What has no slope goes back to the sheet's value, wherever this search began, if that fits as well.
+    back = np.where(found.any(axis=0), values, [each.start for each in free])
+    if np.any(back != values) and (residuals(back[:, None]) ** 2).sum() <= 2 * result.cost + 1e-9:
+        values = back
+    return Minimum(values, 2 * result.cost, found, result.status > 0)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from heconomics.analysis.kaplan_meier import KaplanMeier, LogRank, kaplan_meier
-from heconomics.fitting.patient_times import TIMES, read_patient_times, read_times, required_unit
+from heconomics.fitting.patient_times import TIMES, arm_columns, read_patient_times, read_times, required_unit
 from heconomics.model.arrays import Array, Mask
 from heconomics.model.literals import YEARS_IN
 from heconomics.sheets.columns import Column
 from heconomics.sheets.data import Data
+from heconomics.sheets.grid import key_of
 
 # Years to the share alive.
 Survival = Callable[[Array], Array]
@@ -22,9 +23,11 @@ class Patients:
     years: Array
     died: Mask
     curve: KaplanMeier
+    warnings: tuple[str, ...] = ()
 
     def at(self, years: Array) -> Array:
-        return self.curve.at(years)
+        # A death on the very day is counted, whatever the two units' rounding.
+        return self.curve.at(years + 1e-9)
 
     def deaths(self, model: Survival, until: float) -> tuple[float, float, float]:
         """Observed, expected, and their variance: each patient expects the model's cumulative hazard."""
@@ -40,6 +43,13 @@ class AtRisk:
     name: str
     years: Array
     number: Array
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (
+            f"{self.name}: everybody who leaves the number at risk counts as a death. If any were censored, "
+            "deaths are overstated: give the patients' own times instead.",
+        )
 
     def at(self, years: Array) -> Array:
         return np.asarray(np.interp(years, self.years, self.number) / self.number[0])
@@ -68,13 +78,24 @@ def log_rank_against(observed: Observed, model: Survival, until: float) -> LogRa
     return LogRank(chi_square, 1, float(chdtrc(1, chi_square)), np.array([deaths]), np.array([expected]))
 
 
+def read_cohort(data: Data, unit: str | None) -> Patients:
+    """A row for each patient, all of one cohort."""
+    patients = read_patient_times(data, unit=unit, arm="none")
+    years = patients.time * patients.years_a_unit
+    pooled = tuple(
+        f'{column.header}: the patients of every "{column.name}" are pooled. To fit one, add --where '
+        f'"{column.name}={column.cell(0).text}".'
+        for column in arm_columns(data)
+        if len(set(map(key_of, column.texts(allow_missing=True)))) > 1
+    )
+    return Patients(data.name, years, patients.event, kaplan_meier(years, patients.event), pooled)
+
+
 def read_observed(data: Data, unit: str | None = None) -> Observed:
     """`unit` is that of the times, where their header does not give it."""
     counts = data.find("at risk", "number at risk", "n at risk", "no at risk", "n risk", "nrisk")
     if counts is None:
-        patients = read_patient_times(data, unit=unit, arm="none")
-        years = patients.time * patients.years_a_unit
-        return Patients(data.name, years, patients.event, kaplan_meier(years, patients.event))
+        return read_cohort(data, unit)
     column, number = data.column(*TIMES), counts.numbers()
     years = read_times(column) * YEARS_IN[required_unit(column, unit)[:-1]]
     if years[0] != 0 or number[0] <= 0:

@@ -121,6 +121,11 @@ def read_times(column: Column) -> Array:
     return times
 
 
+def arm_columns(data: Data) -> list[Column]:
+    """All that could be the arm."""
+    return [column for column in data.columns if column.key in ARMS]
+
+
 def arms_of(column: Column | None, count: int) -> NDArray[np.str_]:
     """Each row's arm, spelt as it is where it first appears."""
     spelt: dict[str, str] = {}
@@ -151,8 +156,8 @@ def read_patient_times(
         raise clock.cell(int(at_once[0])).error(
             "no curve allows an event at time 0. Enter half of the smallest time that could be recorded."
         )
-    _refuse_repeats(data)
-    groups = None if arm == "none" else data.column(arm) if arm else data.find(*ARMS)
+    groups = None if key_of(arm or "") == "none" else data.column(arm) if arm else data.find(*ARMS)
+    _refuse_repeats(data, arm_columns(data) if groups is None else [groups])
     members = arms_of(groups, len(data))
     arms = list(dict.fromkeys(members.tolist()))
     if reference is not None:
@@ -166,13 +171,25 @@ def read_patient_times(
         elif column.is_numeric:
             terms.append(Covariate(column.name, "", column.numbers()))
         else:
-            levels = arms_of(column, len(data))
-            terms += [Covariate(column.name, name, 1.0 * (levels == name)) for name in np.unique(levels)[1:]]
+            levels = _levels(column)
+            others = sorted(set(levels.tolist()), key=key_of)[1:]
+            terms += [Covariate(column.name, name, 1.0 * (levels == name)) for name in others]
         if not terms or terms[-1].column != column.name or np.ptp(terms[-1].values) == 0:
             raise column.header.error(f'"{column.name}" is the same for all. Leave it out of --covariates.')
     return PatientTimes(
         data.name, required_unit(clock, unit), times, events, members, tuple(arms), tuple(terms)
     )
+
+
+def _levels(column: Column) -> NDArray[np.str_]:
+    """A dash may be a level, as in + and -. NA must not become one."""
+    for index in np.flatnonzero(column.missing).tolist():
+        if (cell := column.cell(index)).text not in ("-", "–"):
+            raise cell.error(
+                f'"{column.name}" is {cell.text or "blank"} here, which is taken as missing. Enter a word '
+                'for it, such as "unknown", or delete the row.'
+            )
+    return arms_of(column, len(column))
 
 
 def _events(column: Column) -> Mask:
@@ -191,14 +208,12 @@ def _events(column: Column) -> Mask:
     return np.array([bool(meaning[text]) for text in texts])
 
 
-def _refuse_repeats(data: Data) -> None:
-    """A file with a row for each endpoint would count its patients twice."""
+def _refuse_repeats(data: Data, groups: Sequence[Column]) -> None:
+    """A file with a row for each endpoint would count its patients twice. Each arm may number its own."""
     if (column := data.find(*PATIENTS)) is None:
         return
-    groups = data.find(*ARMS)
-    arms = groups.texts(allow_missing=True) if groups is not None else [""] * len(data)
-    seen: dict[tuple[str, str], int] = {}
-    for index, who in enumerate(zip(column.texts(allow_missing=True), arms, strict=True)):
+    seen: dict[tuple[str, ...], int] = {}
+    for index, who in enumerate(zip(*(c.texts(allow_missing=True) for c in (column, *groups)), strict=True)):
         if who[0] and seen.setdefault(who, index) != index:
             raise column.cell(index).error(
                 f"patient {who[0]} is also at {column.cell(seen[who])}. Each needs one row: if there is one "

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from heconomics.fitting.write_back import Estimate
 from heconomics.model.batch import movable
@@ -27,22 +27,25 @@ class Free:
 
     def estimate(self, value: float) -> Estimate:
         """With a distribution that stays in the range."""
+        plain = Estimate(self.parameter.name, value, earlier_range=self.parameter.one_way_range)
         if math.isfinite(self.highest):
-            return Estimate(self.parameter.name, value, "beta", bounds=(self.lowest, self.highest))
-        return Estimate(self.parameter.name, value, "gamma" if self.lowest == 0 else "normal")
+            return replace(plain, family="beta", bounds=(self.lowest, self.highest))
+        return replace(plain, family="gamma" if self.lowest == 0 else "normal")
 
 
 def free_parameters(model: Model, names: Sequence[str], where: object) -> list[Free]:
     problems, found = Problems(), {}
     for name in names:
         with problems.collecting():
-            parameter = movable(model, model.parameter(name, where).name)
-            found[parameter.key] = _free(parameter, model)
+            parameter = plain_parameter(model, name, where)
+            found[parameter.key] = _free(parameter)
     problems.raise_errors()
     return list(found.values())
 
 
-def _free(parameter: Parameter, model: Model) -> Free:
+def plain_parameter(model: Model, name: str, where: object) -> Parameter:
+    """One that is a single number of its own, so that an estimate in its place loses no formula."""
+    parameter = movable(model, model.parameter(name, where).name)
     if parameter.group:
         raise parameter.cell.error(
             f"{parameter.name} is a share of a group, and cannot be fitted alone. Clear the group's cells, "
@@ -52,6 +55,10 @@ def _free(parameter: Parameter, model: Model) -> Free:
         raise parameter.value_cell.error(
             f"{parameter.name} is worked out from other parameters. Fit those, or enter a number here."
         )
+    return parameter
+
+
+def _free(parameter: Parameter) -> Free:
     match parameter.distribution:
         case Beta(low=lowest, high=highest) | Uniform(lowest, highest) | Triangular(lowest, _, highest):
             pass

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +11,11 @@ from heconomics.model.arrays import Array, Mask
 
 # A curve that is rebuilt as closely as this is as good as the digitising.
 _CLOSE = 0.01
+# One that is further than this from a point is in doubt.
+FAR = 0.02
+# How far a digitised point may be from where it belongs, as a share of the time axis.
+TIME_SLIP = 0.01
+_LARGE_STEP = 0.04
 _SKEWS = (1, 2 / 3, 3 / 2, 1 / 2, 2)
 
 
@@ -30,6 +35,8 @@ class Rebuilt:
     figure: Figure
     time: Array
     event: Mask
+    # The total of events that is furthest from this one, of the readings of the figure that fit as well.
+    other_events: int | None = None
 
     @cached_property
     def curve(self) -> KaplanMeier:
@@ -73,6 +80,35 @@ class _Interval:
 
 
 def rebuild(figure: Figure) -> Rebuilt:
+    """Scans are often due just when those at risk are counted, and a click cannot show which came first.
+
+    So a large step there is tried on either side of the count, and is moved if that fits better.
+    """
+
+    def badness(found: Rebuilt) -> tuple[float, int]:
+        missed = 0 if figure.total_events is None else abs(int(found.event.sum()) - figure.total_events)
+        return max(found.largest_gap, FAR), missed
+
+    moved = [_with_steps_at_counts(figure, before=before) for before in (False, True)]
+    readings = [_rebuilt(each) for each in (figure, *moved) if each]
+    best = min(readings, key=badness)
+    as_good = (int(each.event.sum()) for each in readings if badness(each) == badness(best))
+    return replace(best, other_events=max(as_good, key=lambda count: abs(count - best.event.sum())))
+
+
+def _with_steps_at_counts(figure: Figure, *, before: bool) -> Figure | None:
+    time, slip = figure.time.copy(), TIME_SLIP * figure.time[-1]
+    drops = -np.diff(figure.survival, prepend=1)
+    for counted in figure.risk_time[figure.risk_time > 2 * slip]:
+        if drops[near := np.abs(figure.time - counted) <= slip].sum() > _LARGE_STEP:
+            time[near] = counted - before * slip / 100
+    if np.array_equal(time, figure.time):
+        return None
+    is_last = np.append(np.diff(time) > 0, True)
+    return replace(figure, time=time[is_last], survival=figure.survival[is_last])
+
+
+def _rebuilt(figure: Figure) -> Rebuilt:
     """Censoring is spread evenly within each interval, and is as much as gives the next number at risk.
 
     With few at risk, the size of the steps may show that it came earlier or later, and it then leans that
@@ -99,7 +135,7 @@ def rebuild(figure: Figure) -> Rebuilt:
         if stop == np.inf:
             rate = sum(map(len, times)) / start if start else 0
             wanted = None if figure.total_events is None else figure.total_events - sum(map(len, events))
-            censored = _censored_at_last(interval, rate * (end - start), wanted)
+            interval, censored = _censored_at_last(interval, rate * (end - start), wanted)
         else:
             choices = (replace(interval, skew=skew) for skew in _SKEWS)
             interval, censored = min(((each, _censored(each)) for each in choices), key=lambda c: _misfit(*c))
@@ -128,15 +164,22 @@ def _misfit(interval: _Interval, censored: int) -> float:
     return max(interval.events(censored, interval.leaving - censored)[2], _CLOSE)
 
 
-def _censored_at_last(interval: _Interval, guess: float, events: int | None) -> int:
-    def badness(censored: int) -> tuple[float, ...]:
-        counts, _, gap = interval.events(censored, interval.leaving - censored)
+def _censored_at_last(interval: _Interval, guess: float, events: int | None) -> tuple[_Interval, int]:
+    """With a total of events to meet, the censoring may have to come late, as at the end of a trial."""
+
+    def badness(choice: _Interval, censored: int) -> tuple[float, ...]:
+        counts, _, gap = choice.events(censored, choice.leaving - censored)
         return 0 if events is None else abs(sum(counts) - events), max(gap, _CLOSE), abs(censored - guess)
 
-    low, high = 0, interval.leaving
-    while True:
-        step = max(1, (high - low) // 100)
-        best = min({*range(low, high + 1, step), min(max(round(guess), low), high)}, key=badness)
-        if step == 1:
-            return best
-        low, high = max(low, best - step), min(high, best + step)
+    def best_of(choice: _Interval) -> tuple[_Interval, int]:
+        low, high = 0, choice.leaving
+        while True:
+            step = max(1, (high - low) // 100)
+            counts = {*range(low, high + 1, step), min(max(round(guess), low), high)}
+            best = min(counts, key=partial(badness, choice))
+            if step == 1:
+                return choice, best
+            low, high = max(low, best - step), min(high, best + step)
+
+    skews = (1,) if events is None else (*_SKEWS, 1 / 3)
+    return min((best_of(replace(interval, skew=skew)) for skew in skews), key=lambda c: badness(*c)[:2])

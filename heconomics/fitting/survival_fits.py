@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from heconomics.analysis.kaplan_meier import KaplanMeier, LogRank, kaplan_meier, log_rank
+from heconomics.fitting.estimated import pairs_table
 from heconomics.fitting.patient_times import PatientTimes
 from heconomics.fitting.survival import STANDARD, Fit, fit_family
 from heconomics.model.curves.families import FAMILIES, Family, family_key
@@ -102,6 +103,7 @@ class SurvivalFits:
         return pd.DataFrame(rows, columns=["arm", "distribution", *names])
 
     def estimates(self) -> pd.DataFrame:
+        """The standard error of one that was fitted as a logarithm is by the delta method, as in flexsurv."""
         rows = []
         for arm, fits in self.separate.items():
             for fit in (fit for fit in fits if fit.converged):
@@ -119,20 +121,23 @@ class SurvivalFits:
                 for name, value, error, is_log in terms:
                     limits = value + Z_95 * error * np.array([0, -1, 1])
                     with np.errstate(over="ignore"):
-                        shown = np.exp(limits) if is_log else limits
-                    rows.append((arm, family.label, name, *shown, error, "log" if is_log else "natural"))
-        columns = ["arm", "distribution", "parameter", "estimate", "low", "high", "se", "se_scale"]
+                        estimate, low, high = np.exp(limits) if is_log else limits
+                    se = error * estimate if is_log else error
+                    rows.append((arm, family.label, name, estimate, se, low, high))
+        columns = ["arm", "distribution", "parameter", "estimate", "se", "low", "high"]
         return pd.DataFrame(rows, columns=columns)
 
     def covariances(self) -> pd.DataFrame:
-        rows = []
+        tables = []
         for arm, fits in self.separate.items():
             for fit in (fit for fit in fits if fit.converged):
                 names = [f"ln {a}" if a in fit.family.positive else a for a in fit.family.arguments]
                 names += [covariate.name for covariate in fit.covariates]
-                for (i, j), value in np.ndenumerate(fit.covariance):
-                    rows.append((arm, fit.family.label, names[i], names[j], value))
-        return pd.DataFrame(rows, columns=["arm", "distribution", "first", "second", "covariance"])
+                tables.append(
+                    pairs_table(names, fit.covariance).assign(arm=arm, distribution=fit.family.label)
+                )
+        columns = ["arm", "distribution", "first", "second", "covariance", "correlation"]
+        return pd.concat(tables, ignore_index=True)[columns]
 
     def curves(self) -> pd.DataFrame:
         tables = []

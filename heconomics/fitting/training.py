@@ -12,7 +12,7 @@ import pandas as pd
 from heconomics.analysis.kaplan_meier import LogRank
 from heconomics.analysis.predictions import exact_if_possible
 from heconomics.engines.evaluate import evaluate
-from heconomics.fitting.observed_survival import AtRisk, Observed, log_rank_against
+from heconomics.fitting.observed_survival import Observed, log_rank_against
 from heconomics.fitting.write_back import Estimate, with_estimates
 from heconomics.model.arrays import Array
 from heconomics.model.batch import Batch
@@ -116,7 +116,7 @@ def train(
             "parameter": risk.name,
             "until": interval.cell.text,
             "start": risk.value,
-            "trained": factor * risk.value,
+            "estimate": factor * risk.value,
         }
         for interval, factor in zip(intervals, factors[:, 0], strict=True)
         for risk in interval.risks
@@ -172,7 +172,10 @@ def _best_multipliers(cohort: _Cohort, factors: Array, ends: Array, deaths: Arra
 
 
 def _written(model: Model, risks: pd.DataFrame, observed: Observed) -> tuple[Book, tuple[str, ...]]:
-    estimates = list(map(Estimate, risks["parameter"], risks["trained"]))
+    estimates = [
+        Estimate(name, value, earlier_range=model.parameter(name).interval)
+        for name, value in zip(risks["parameter"], risks["estimate"], strict=True)
+    ]
     source = f"Fitted: trained by multipliers on {observed.name}"
     book, warnings = with_estimates(model.book, estimates, np.zeros((len(risks), len(risks))), source)
     fixed = (
@@ -199,12 +202,7 @@ def _doubts(
                 f"{'above' if difference > 0 else 'below'} the data's. These risks alone cannot explain the "
                 "interval: check the other causes of death, or lengthen it."
             )
-    for cohort in cohorts:
-        if isinstance(cohort, AtRisk):
-            yield (
-                f"{cohort.name}: everybody who leaves the number at risk counts as a death. If any were "
-                "censored, deaths are overstated: give the patients' own times instead."
-            )
+    yield from (warning for cohort in cohorts if cohort for warning in cohort.warnings)
 
 
 def _curves(cohort: _Cohort, factors: Array, observed: Observed, against: Observed | None) -> pd.DataFrame:

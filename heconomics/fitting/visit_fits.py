@@ -9,12 +9,13 @@ from heconomics.engines.work import current
 from heconomics.fitting.estimated import Estimated, Scale
 from heconomics.fitting.hidden_markov import LONGEST_STEP, Likelihood, edges_of, formulas_of, untreated
 from heconomics.fitting.maximum import Maximum, maximise
-from heconomics.fitting.ranges import Free, free_parameters
+from heconomics.fitting.ranges import Free, free_parameters, plain_parameter
 from heconomics.fitting.visit_formulas import read_patients
 from heconomics.fitting.visits import Seen, Visits, programme_to_fit
 from heconomics.model.arrays import Array, Mask
 from heconomics.model.formulas.syntax import Name
 from heconomics.model.model import Model
+from heconomics.model.parameters import Parameter
 from heconomics.model.programme import NEGATIVE
 from heconomics.sheets.problems import ModelError
 
@@ -99,7 +100,7 @@ def fit_symptoms(visits: Visits, model: Model, name: str | None = None) -> Estim
     With t years from that visit to the first symptoms, the likelihood is in proportion to 1 - exp(-r t).
     With t years to a detection without symptoms, it is in proportion to (1 - exp(-r t)) / r.
     """
-    states = programme_to_fit(model).states
+    states, (parameter, remarks) = programme_to_fit(model).states, _symptom_rate(model, name)
     certain = [o.seen in (Seen.STATE, Seen.DIAGNOSED, Seen.SALVAGE) for o in visits.observations]
     disease = [{states[key].disease for key in o.states if key in states} for o in visits.observations]
     found = visits.first(visits.where(certain) & visits.where([each == {True} for each in disease]))
@@ -121,12 +122,6 @@ def fit_symptoms(visits: Visits, model: Model, name: str | None = None) -> Estim
         return np.asarray(np.log(-np.expm1(-np.exp(point[0]) * years) / years) - np.where(had, 0, point[0]))
 
     best = maximise(by_patient, np.log([2 * had.sum() / years.sum()]))
-    cells = {state.symptom_rate.node for state in states.values() if state.disease and state.symptom_rate}
-    only = next(iter(cells)) if len(cells) == 1 else None
-    if not name and not (isinstance(only, Name) and only.key in model.parameters):
-        raise ModelError("Hidden states: the symptom rate is not one parameter. Name one with --parameter.")
-    parameter = model.parameter(name or getattr(only, "key", ""), "--parameter")
-    remarks = []
     if (all_negative & (visits.years == clear[visits.patient]) & recurred[visits.patient]).any():
         remarks.append(
             "Negative tests are taken to show that there was no disease, so disease that they missed makes "
@@ -138,6 +133,41 @@ def fit_symptoms(visits: Visits, model: Model, name: str | None = None) -> Estim
     )
 
 
+def _symptom_rate(model: Model, name: str | None) -> tuple[Parameter, list[str]]:
+    """The parameter that is the symptom rate of disease, and a warning of any state whose rate it is not."""
+    ill = [state for state in programme_to_fit(model).states.values() if state.disease]
+    rates = [state.symptom_rate and state.symptom_rate.node for state in ill]
+    keys = [rate.key if isinstance(rate, Name) and rate.key in model.parameters else "" for rate in rates]
+    found = {key for key, rate in zip(keys, rates, strict=True) if rate}
+    if not name and (len(found) != 1 or "" in found):
+        raise ModelError("Hidden states: the symptom rate is not one parameter. Name one with --fit.")
+    parameter = rate_to_fit(model, name or found.pop())
+    if parameter.key not in keys:
+        raise ModelError(
+            f'--fit: the estimate is a yearly rate, and {parameter.name} is not the whole "symptom rate" of '
+            'a state with disease. Name one that is, or use "heconomics fit history".'
+        )
+    others = [state.name for state, key in zip(ill, keys, strict=True) if key != parameter.key]
+    warning = (
+        f"Hidden states: the estimate is one rate for all disease, but {parameter.name} is not the symptom "
+        f'rate of {", ".join(others)}. "heconomics fit history" tells the states apart.'
+    )
+    return parameter, [warning] if others else []
+
+
+def rate_to_fit(model: Model, name: str) -> Parameter:
+    """A parameter whose place an estimate of a yearly rate can take."""
+    parameter = plain_parameter(model, name, "--fit")
+    for step in (step for state in model.structure.states.values() for step in state.steps):
+        for move in () if step.by_rates else step.moves:
+            if move.chance and isinstance(node := move.chance.node, Name) and node.key == parameter.key:
+                raise move.cell.error(
+                    f"{parameter.name} is a probability here, and the estimate is a yearly rate. Put it "
+                    f'under "rate", or write rate_to_prob({parameter.name}).'
+                )
+    return parameter
+
+
 def after_salvage(visits: Visits) -> tuple[Array, Mask, str]:
     """The years from each salvage to the patient's last row, whether that is a death, and the source."""
     began = visits.first(visits.are(Seen.SALVAGE))
@@ -147,7 +177,7 @@ def after_salvage(visits: Visits) -> tuple[Array, Mask, str]:
     return years[had], np.isfinite(visits.first(visits.are(Seen.DEATH)))[had], _described(visits)
 
 
-def fit_salvage(years: Array, died: Mask, source: str, name: str) -> Estimated:
+def fit_salvage(years: Array, died: Mask, source: str, name: str, remarks: tuple[str, ...] = ()) -> Estimated:
     """The exponential's maximum is deaths over person-time, and the variance of its logarithm 1 / deaths."""
     deaths, exposure = int(died.sum()), float(years.sum())
     if not deaths or not exposure:
@@ -157,4 +187,4 @@ def fit_salvage(years: Array, died: Mask, source: str, name: str) -> Estimated:
     log_rate = math.log(deaths / exposure)
     best = Maximum(np.array([log_rate]), deaths * (log_rate - 1), np.array([[1 / deaths]]), (), 0, 0.0)
     facts = {"patients": len(years), "deaths": deaths, "person_years": exposure}
-    return Estimated("The yearly rate of death after salvage", source, (Scale(name),), best, facts)
+    return Estimated("The yearly rate of death after salvage", source, (Scale(name),), best, facts, remarks)

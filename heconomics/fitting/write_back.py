@@ -23,6 +23,8 @@ from heconomics.sheets.records import read_records
 # `normal`, `gamma` and `beta` take the estimate as their mean. `lognormal` takes it as its median, and is
 # exactly the normal distribution of a parameter that was estimated on the log scale.
 Family = Literal["normal", "lognormal", "gamma", "beta"]
+# The greatest standard error of a logarithm that is worth drawing from.
+WIDEST_LOG = 10
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Estimate:
     label: str = ""
     # The range over which a beta is stretched.
     bounds: tuple[float, float] = (0.0, 1.0)
+    # The one-way range that it had. One that is written as fixed keeps that, if it still lies inside.
+    earlier_range: tuple[float, float] | None = None
 
 
 def with_estimates(
@@ -108,18 +112,22 @@ def _row(estimate: Estimate, error: float, source: str, problems: Problems) -> d
     value, family = _rounded(estimate.value), estimate.family
     row: dict[str, Content] = {"name": estimate.name, **({"label": estimate.label} if estimate.label else {})}
     row |= {"value": value, "SD": None, "low": None, "high": None, "distribution": "fixed", "source": source}
+    ends = estimate.earlier_range
+    kept = (
+        {"low": _rounded(ends[0]), "high": _rounded(ends[1])} if ends and ends[0] <= value <= ends[1] else {}
+    )
     if error == 0:
-        return row
+        return row | kept
     low, high = estimate.bounds
     share = (value - low) / (high - low)
     on_edge = not 1e-6 < share < 1 - 1e-6 if family == "beta" else family != "normal" and value <= 0
-    if on_edge or not math.isfinite(error) or (family == "lognormal" and error > 10 * value):
+    if on_edge or not math.isfinite(error) or (family == "lognormal" and error > WIDEST_LOG * value):
         problems.warn(
             estimate.name,
             "the data give it no usable standard error, so it is written as fixed, and the PSA leaves out "
             "its uncertainty. Give it a distribution from other evidence.",
         )
-        return row
+        return row | kept
     if family == "lognormal":
         ratio = math.exp(Z_95 * error / value)
         return row | {"low": _rounded(value / ratio), "high": _rounded(value * ratio), "distribution": family}

@@ -68,10 +68,9 @@ def survival_report(result: SurvivalFits) -> FitReport:
         | {
             "parameter": ("Parameter", "text"),
             "estimate": ("Estimate", "number"),
+            "se": ("SE", "number"),
             "low": ("95% low", "number"),
             "high": ("95% high", "number"),
-            "se": ("SE", "number"),
-            "se_scale": ("Scale of SE", "text"),
         },
     )
     results = {"unit": patients.unit, "follow_up": result.follow_up, "horizon": result.horizon}

@@ -12,8 +12,8 @@ def _summary(result: Training) -> list[str]:
     sentences = [
         f"The multipliers settled after {done}."
         if result.settled
-        else f"The multipliers did not settle on a match with the data in {done}: the last were {last}. No "
-        "copy of the model is written. See the warnings, or allow more iterations."
+        else f"The multipliers did not settle on a match with the data in {done}: the last were {last}. "
+        "See the warnings, or allow more iterations."
     ]
     if test := result.comparison:
         verdict = "differs from" if test.p_value < 0.05 else "is not shown to differ from"
@@ -36,7 +36,7 @@ def _tables(result: Training) -> list[Table]:
     risks: Columns = {
         "parameter": ("Parameter", "text"),
         "start": ("Before", "number"),
-        "trained": ("After", "number"),
+        "estimate": ("After", "number"),
     }
     return [
         table_of("Speed of death", "The share of the cohort who die a month.", result.intervals, speeds),
@@ -57,12 +57,12 @@ def training_report(result: Training) -> FitReport:
         "chi_square": test.chi_square,
         "p_value": test.p_value,
     }
-    tables = {"risks": result.risks, "iterations": result.iterations, "intervals": result.intervals}
+    tables = {"estimates": result.risks, "iterations": result.iterations, "intervals": result.intervals}
     return FitReport(
         result.title,
         [Paragraph(" ".join(_summary(result)), is_lead=True), *_tables(result)],
         tables | {"survival": result.curves},
-        ["risks", "intervals"],
-        {"settled": result.settled, "log_rank": log_rank},
+        ["estimates", "intervals"],
+        {"converged": result.settled, "log_rank": log_rank},
         pictures=pictures,
     )

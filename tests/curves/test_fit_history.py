@@ -15,7 +15,7 @@ from heconomics.fitting.visit_formulas import read_patients
 from heconomics.fitting.visits import read_visits
 from heconomics.sheets.data import data_of_frame
 from tests.docs import commands_of, read_page
-from tests.models import CASES, PROJECT, command, frame, refusal
+from tests.models import CASES, PROJECT, command, frame, refusal, save_folder, sheets
 from tests.programmes import programme
 
 COLON = PROJECT.parent / "shared" / "samples" / "ipd_colon.csv"
@@ -52,6 +52,14 @@ def three_states(onset="0.3", progress="0.8", death="0.05", parameters="", **tex
         "Scan|Late|positive|0.9",
     }
     return programme(**sheets | texts)._model
+
+
+def with_symptom_rates(early, late):
+    hidden = f"""state|disease|utility|symptom rate|on symptoms|on diagnosis|at end
+        Free||1||||Well
+        Early|yes|1|{early}|diagnose|Treated|Treated
+        Late|yes|1|{late}|diagnose|Treated|Treated"""
+    return three_states(parameters="\nr|1\nwait|2\nworked_out|1 / wait", hidden=hidden)
 
 
 def visits_of(table, model, unit="years"):
@@ -165,7 +173,7 @@ def test_synthetic_visits_give_back_the_values_that_made_them(tmp_path):
     truth = {"onset_rate": 0.06, "progress_rate": 1, "marker_sensitivity": 0.6, "r_salvage_death": 0.17}
     call = [visits, "--format", "none", "--model"]
     command("fit", "history", *call, model, "--fit", ",".join(list(truth)[:3]), "-o", tmp_path / "one")
-    call += [tmp_path / "one" / "fitted.xlsx", "--parameter", "r_salvage_death", "-o", tmp_path / "two"]
+    call += [tmp_path / "one" / "fitted.xlsx", "--fit", "r_salvage_death", "-o", tmp_path / "two"]
     command("fit", "salvage", *call)
     results = [json.loads((tmp_path / name / "results.json").read_text()) for name in ("one", "two")]
     estimates = pd.DataFrame(results[0]["estimates"] + results[1]["estimates"]).set_index("parameter")
@@ -212,12 +220,49 @@ def test_the_symptom_rate_maximises_the_integral_over_the_unseen_onset():
 
         return -np.log(rate * unfelt(0.4) * unfelt(2) * unfelt(0.7))
 
-    model = three_states(parameters="\nr|1")
+    model = with_symptom_rates("r", "r")
     result = fit_symptoms(visits_of(table, model), model, "r")
     assert result.table()["estimate"][0] == pytest.approx(
         optimize.minimize_scalar(loss, bounds=(0.01, 9)).x, rel=1e-4
     )
     assert result.facts == {"patients": 3, "with_symptoms": 1}
+
+
+@pytest.mark.parametrize(
+    ("rates", "name", "message"),
+    [
+        (("1 / wait", "1 / wait"), "wait", 'wait is not the whole "symptom rate"'),
+        (("worked_out", "worked_out"), None, "worked_out is worked out from other parameters"),
+        (("r", "2 * r"), None, "is not one parameter"),
+    ],
+)
+def test_the_symptom_rate_is_written_only_over_a_parameter_that_is_that_rate(rates, name, message):
+    model = with_symptom_rates(*rates)
+    assert message in refusal(lambda: fit_symptoms(visits_of(VISITS, model), model, name))
+
+
+def test_one_symptom_rate_for_states_that_differ_is_warned_of():
+    model = with_symptom_rates("r", "")
+    table = "patient|time|observed\n1|1|symptoms\n1|1|Early\n2|2|Late"
+    assert "r is not the symptom rate of Late" in fit_symptoms(visits_of(table, model), model).warnings[0]
+
+
+def test_a_rate_after_salvage_replaces_no_probability_and_pools_no_arms_in_silence(tmp_path):
+    (data := tmp_path / "data.csv").write_text("years,event,arm\n1,1,A\n3,0,B")
+    texts = {"parameters": "name|value\np|0.1", "states": "state|utility|dead\nA|1\nDead||yes"}
+    folder = save_folder(sheets(transitions="from|to|probability\nA|Dead|p", **texts), tmp_path / "model")
+    call = ["fit", "salvage", data, "--format", "none", "-o", tmp_path / "out"]
+    assert "Transitions!C2: p is a probability here" in command(*call, "--model", folder, "--fit", "p").stderr
+    assert 'the patients of every "arm" are pooled' in command(*call).stderr
+
+
+def test_a_fit_that_fails_is_reported_and_exits_with_an_error(tmp_path):
+    (data := tmp_path / "data.csv").write_text("patient,years,observed,subgroup\n1,2,Free,Old I")
+    (tmp_path / "fitted.xlsx").touch()
+    call = ["--model", CASES / "recurrence", "--fit", "onset_rate", "--format", "none", "--force"]
+    done = command("fit", "history", data, *call, "-o", tmp_path)
+    assert (done.exit_code, "is an earlier one" in done.stderr) == (2, True)
+    assert not json.loads((tmp_path / "results.json").read_text())["converged"]
 
 
 def test_with_a_perfect_test_the_symptom_rate_is_recovered():

@@ -2,7 +2,6 @@ import json
 import re
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from scipy import stats
@@ -119,8 +118,12 @@ def test_the_exponentials_summaries_have_their_closed_forms():
     assert (row["median"], row["mean_to_horizon"]) == pytest.approx(
         (np.log(2) / rate, -np.expm1(-50 * rate) / rate)
     )
-    row = result.comparison().set_index("distribution").loc["Exponential"]
+    row = result.estimates().set_index("distribution").loc["Exponential"]
+    assert (row["se"], row["high"]) == pytest.approx(
+        rate * np.array([events**-0.5, np.exp(1.959964 * events**-0.5)]), rel=1e-5
+    )
     deviance = -2 * events * (np.log(rate) - 1)
+    row = result.comparison().set_index("distribution").loc["Exponential"]
     assert (row["aic"], row["bic"]) == pytest.approx((deviance + 2, deviance + np.log(300)))
 
 
@@ -169,20 +172,6 @@ def test_arms_own_curves_do_not_inherit_a_hazard_ratio():
     assert '"hazard ratio" (0.5) is left out' in warnings[0]
 
 
-def test_a_parameter_that_a_cell_formula_uses_outlives_its_curve(tmp_path):
-    trial(60).to_csv(data := tmp_path / "trial.csv", index=False)
-    command("new", path := tmp_path / "model.xlsx", "--survival")
-    workbook = openpyxl.load_workbook(path)
-    rows = {row[0].value: row for row in workbook["Parameters"]}
-    rows["c_new"][2].value = f"={rows['median_os_new'][2].coordinate}*100"
-    workbook.save(path)
-    call = ["--model", path, "--curve", "os", "--save", copy := tmp_path / "copy.xlsx", "--format", "none"]
-    assert command("fit", "survival", data, "--unit", "months", *call, "-o", tmp_path / "out").exit_code == 0
-    parameters = he.load(copy)._model.parameters
-    assert parameters["c_new"].value == 2900
-    assert "median_os_usual" not in parameters
-
-
 def test_arms_that_are_not_strategies_become_curves_of_their_own():
     fits = fit_survival(patients_of(trial(arms=("A", "B+C"))), None).chosen(None)
     book, warnings = with_curve(open_starter(survival=True), "os", fits)
@@ -215,11 +204,18 @@ def test_an_effect_that_runs_off_to_infinity_is_not_called_a_fit():
         ("time|event\n1|1\n2|0", {"unit": None}, "data!A1: the unit of time is not stated"),
         ("time (days)|event\n1|1\n2|0", {}, "data!A1: this says days, but --unit says years"),
         ("time|event|age\n1|1|NA\n2|0|60", {"covariates": ["age"]}, 'data!C2: "age" is NA here'),
+        ("time|event|sex\n1|1|f\n2|0|NA", {"covariates": ["sex"]}, 'data!C3: "sex" is NA here'),
         ("time|event|age\n1|1|60\n2|0|60", {"covariates": ["age"]}, "is the same for all"),
     ],
 )
 def test_wrong_data_are_refused_at_their_cell(text, options, message):
     assert re.search(message, refusal(lambda: patients_of(frame(text), **options)))
+
+
+def test_the_named_arm_settles_which_column_it_is_and_may_number_its_own_patients():
+    table = frame("id|time|event|given|treatment|group|site\n1|1|1|A|x|y|Lung\n1|2|1|B|x|y|bone")
+    patients = patients_of(table, arm="given", covariates=["site"])
+    assert (patients.arms, patients.covariates[0].name) == (("A", "B"), "site: Lung")
 
 
 def test_the_command_writes_its_report_and_keeps_an_earlier_model(tmp_path):

@@ -120,6 +120,19 @@ def test_a_doubtful_fit_says_so(rate, parameters, rows, warning):
     assert warning in " ".join(he.calibrate(built, "p", starts=6).warnings)
 
 
+def test_a_copy_that_holds_a_parameter_fixed_keeps_its_range_and_can_be_calibrated_again():
+    first = he.calibrate(decay("a*b", "a|0.5|0|1\nb|0.5|0.1|0.9"), ["a", "b"])
+    assert first.model._model.parameters["b"].interval == (0.1, 0.9)
+    assert he.calibrate(first.model, ["a", "b"]).table["estimate"].prod() == pytest.approx(0.2)
+
+
+def test_a_parameter_that_no_target_depends_on_keeps_its_value_and_distribution():
+    parameters = PARAMETERS + "\nu|0.5|0.1|||beta"
+    built = he.load(frames(parameters=parameters, states="state|utility|dead\nA|1\nSick|u\nDead||yes"))
+    kept = he.calibrate(built, ["p_sick", "r_dead", "p_other", "u"]).model._model.parameters["u"]
+    assert (kept.value, *kept.distribution.moments()) == pytest.approx((0.5, 0.5, 0.1))
+
+
 def test_the_search_goes_round_impossible_values():
     assert he.calibrate(decay("p", "p|3|0|5"), "p").table["estimate"][0] == pytest.approx(0.2)
 

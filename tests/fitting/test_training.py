@@ -69,7 +69,7 @@ def test_training_recovers_them_from_numbers_at_risk(train, tmp_path):
         onsets = well * (EARLY if month < 24 else LATE)
         well, sick = well - onsets, sick * (1 - DYING) + onsets
     done = train(pd.DataFrame(rows, columns=["Time (years)", "n.risk"]))
-    assert list(pd.read_csv(tmp_path / "tables" / "risks.csv")["trained"]) == pytest.approx(
+    assert list(pd.read_csv(tmp_path / "tables" / "estimates.csv")["estimate"]) == pytest.approx(
         [EARLY, LATE], rel=0.1
     )
     assert "counts as a death" in done.stderr
@@ -90,7 +90,7 @@ def test_a_second_cohort_with_other_risks_is_told_apart(train, tmp_path):
 )
 def test_multipliers_that_do_not_settle_on_a_match_write_no_model(train, tmp_path, options, model, warning):
     done = train(patients(2000, 1), *options, **model)
-    assert "did not settle" in done.stdout
+    assert (done.exit_code, "did not settle" in done.stdout) == (2, True)
     assert warning in done.stderr
     assert not (tmp_path / "fitted.xlsx").exists()
 

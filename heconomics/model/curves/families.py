@@ -169,5 +169,5 @@ _ALIASES = {"exp": "exponential", "lnorm": "lognormal", "llogis": "loglogistic"}
 
 def family_key(name: str) -> str:
     """`Log-normal` and `lnorm` are `lognormal`."""
-    key = re.sub(r"[-\s]", "", name.casefold())
+    key = re.sub(r"[-()\s]", "", name.casefold())
     return _ALIASES.get(key, re.sub("^generali[sz]ed", "gen", key))
