@@ -2,6 +2,8 @@
 
 # Words for the reader alone.
 LABELS = frozenset({"label", "description", "source", "notes", "text"})
+# These are worked out once, at the base case.
+RANGES = ("sd", "low", "high")
 # "1.50" here is a name, and stays as it is written; "6,12" under `months` is a list.
 WORDS = LABELS | {
     *("name", "group", "distribution", "first", "second", "setting", "scenario", "strategy", "subgroup"),

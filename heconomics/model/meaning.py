@@ -6,10 +6,12 @@ that the rest of the model sees only plain numbers and formulas with names.
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 
-from heconomics.model.cell_formulas.references import Place, Workbook
-from heconomics.model.column_kinds import WORDS
+from heconomics.model.cell_formulas.references import Place, References, place_of
+from heconomics.model.cell_formulas.workbook import Workbook
+from heconomics.model.column_kinds import RANGES, WORDS
 from heconomics.model.formulas.parse import NAME
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.settings import setting_named
@@ -26,27 +28,47 @@ _NOTHING = ("na", "n/a", "-", "–", "—")
 _VARYING = ("min", "max", "and", "or", "rate_to_prob")
 
 
+@dataclass(frozen=True)
+class _UnderstoodBook(Book):
+    """Every scenario builds the model again, and need not read its cells again."""
+
+    # The sheets as they were understood: any change makes a new tuple.
+    settled: tuple[Sheet, ...] = field(default=(), compare=False, repr=False)
+    problems: Problems = field(default_factory=Problems, compare=False)
+
+
 def understood(book: Book, problems: Problems) -> Book:
     """The book with the meaning of each of the model's cells in its place. What was written is kept."""
-    book = _replaced(book, {(c.sheet, c.row, c.column): as_written(c.value) for c in _understood_cells(book)})
+    if not (isinstance(book, _UnderstoodBook) and book.settled is book.sheets):
+        found = Problems()
+        sheets = _with_meanings(book, found).sheets
+        book = _UnderstoodBook(book.name, sheets, book.has_semicolons, book.warnings, sheets, found)
+    problems.errors += book.problems.errors
+    problems.warnings += book.problems.warnings
+    return book
+
+
+def _with_meanings(book: Book, problems: Problems) -> Book:
+    book = _replaced(book, {place_of(cell): as_written(cell.value) for cell in _cells(book, Understood)})
+    references = References(book)
     columns = dict(_columns(book))
     quantities = [cell for cell, column in columns.items() if column not in WORDS]
     convention = Convention.of(quantities, has_semicolons=book.has_semicolons)
-    workbook = Workbook(book, columns, set(quantities), convention)
+    workbook = Workbook(book, references, columns, set(quantities), convention)
     tables = [key_of(name) for sheet in book.sheets if (name := table_name(sheet.name))]
+    as_typed = partial(_typed, workbook=workbook, varying=[*_VARYING, *tables])
     meanings: dict[Place, Content] = {}
     for cell in quantities:
         if isinstance(cell.value, str) and not isinstance(cell.value, CellFormula):
             try:
-                meaning = _typed(cell, columns[cell], workbook, [*_VARYING, *tables])
-                if meaning != cell.text:
-                    meanings[cell.sheet, cell.row, cell.column] = Understood.of(meaning, cell.value)
+                if (meaning := as_typed(cell, columns[cell])) != cell.text:
+                    meanings[place_of(cell)] = Understood.of(meaning, cell.value)
             except ModelError as error:
-                meanings[cell.sheet, cell.row, cell.column] = Understood.of(cell.text, cell.value, str(error))
+                meanings[place_of(cell)] = Understood.of(cell.text, cell.value, str(error))
     if formulas := [cell for cell in columns if isinstance(cell.value, CellFormula)]:
         from heconomics.model.cell_formulas.meaning import meanings_of  # This brings in openpyxl.
 
-        meanings |= meanings_of(formulas, workbook, meanings, problems)
+        meanings |= meanings_of(formulas, workbook, meanings, as_typed, problems)
     problems.errors += [m.problem for m in meanings.values() if isinstance(m, Understood) and m.problem]
     return _replaced(book, meanings)
 
@@ -55,12 +77,13 @@ def for_saving(book: Book, *, keep_cell_formulas: bool) -> Book:
     """A book that means the same in any file. Where cell formulas cannot be kept, they go by names."""
     book, problems = understood(book, Problems()), Problems()
     kept: dict[Place, Content] = {}
-    for cell in _understood_cells(book):
+    for cell in _cells(book, Understood):
         assert isinstance(cell.value, Understood)
-        if keep_cell_formulas and isinstance(cell.value.written, CellFormula):
-            kept[cell.sheet, cell.row, cell.column] = cell.value.written
-        elif cell.value.problem:
+        # Copied, a link to another file would be its saved value, and would no longer be refused.
+        if cell.value.problem:
             problems.errors.append(cell.value.problem)
+        elif keep_cell_formulas and isinstance(cell.value.written, CellFormula):
+            kept[place_of(cell)] = cell.value.written
     problems.raise_errors()
     return _replaced(book, kept)
 
@@ -84,33 +107,41 @@ def refuse_other_formats(book: Book) -> None:
         )
 
 
-def _understood_cells(book: Book) -> Iterator[Cell]:
+def _cells(book: Book, kind: type[str]) -> Iterator[Cell]:
+    """The cells of the model's sheets that hold this kind of content."""
     for sheet in book.sheets:
         if key_of(sheet.name) in map(key_of, LAYOUTS) or table_name(sheet.name):
             for row, values in enumerate(sheet.rows, start=1):
-                found = (n for n, value in enumerate(values, start=1) if isinstance(value, Understood))
+                found = (n for n, value in enumerate(values, start=1) if isinstance(value, kind))
                 yield from (sheet.cell(row, column) for column in found)
 
 
 def _replaced(book: Book, contents: Mapping[Place, Content]) -> Book:
-    for name in {name for name, _, _ in contents}:
-        rows = [list(row) for sheet in book.sheets if sheet.name == name for row in sheet.rows]
-        for (sheet, row, column), content in contents.items():
-            if sheet == name:
+    names = {name for name, _, _ in contents}
+    for sheet in (sheet for sheet in book.sheets if sheet.name in names):
+        rows = [list(row) for row in sheet.rows]
+        for (name, row, column), content in contents.items():
+            if name == sheet.name:
                 rows[row - 1][column - 1] = content
-        book = book.with_sheet(Sheet(name, tuple(map(tuple, rows))))
+        book = book.with_sheet(replace(sheet, rows=tuple(map(tuple, rows))))
     return book
+
+
+def as_shown(book: Book) -> Book:
+    """With what each of the model's cell formulas shows in its place: headers too may be linked."""
+    references = References(book)
+    return _replaced(book, {place_of(cell): references.shown(cell) for cell in _cells(book, CellFormula)})
 
 
 def _columns(book: Book) -> Iterator[tuple[Cell, str]]:
     """Each filled cell of the model's sheets, with its column's key; or `variable`, or `table`."""
     layouts = {key_of(name): layout for name, layout in LAYOUTS.items()}
-    for sheet in book.sheets:
+    for sheet, shown in zip(book.sheets, as_shown(book).sheets, strict=True):
         layout = layouts.get(key_of(sheet.name))
         if not sheet.rows or not (layout or table_name(sheet.name)):
             continue
-        top = header_row(sheet, layout.columns[0] if layout else "")
-        headers = sheet.filled_cells(top)
+        top = header_row(shown, layout.columns[0] if layout else "")
+        headers = shown.filled_cells(top) if top else []
         keys = {cell.column: cell.key if cell.key in REMARKS else "table" for cell in headers}
         if layout:
             ours = [key_of(column) for column in (*layout.columns, *REMARKS)]
@@ -118,21 +149,24 @@ def _columns(book: Book) -> Iterator[tuple[Cell, str]]:
                 column: "variable" if layout.open_ended and key.partition(":")[0] not in ours else key
                 for column, key in column_keys(headers, layout).items()
             }
-        yield from ((cell, "label") for cell in headers)
+        # The header comes first, as it names the variables. The titles above it may be formulas too.
+        for row in range(top, 0, -1):
+            yield from ((cell, "label") for cell in sheet.filled_cells(row))
         for row in range(top + 1, len(sheet.rows) + 1):
             cells = {cell: keys.get(cell.column, "notes") for cell in sheet.filled_cells(row)}
-            names = (setting_named(cell.text) for cell, key in cells.items() if key == "setting")
-            is_words = any(name in _WORD_SETTINGS for name in names)
+            names = (shown.cell(row, cell.column).text for cell, key in cells.items() if key == "setting")
+            is_words = any(setting_named(name) in _WORD_SETTINGS for name in names)
             yield from ((cell, "label" if is_words else key) for cell, key in cells.items())
 
 
 def _typed(cell: Cell, column: str, workbook: Workbook, varying: list[str]) -> str:
     if column in ("probability", "share") and cell.key in _REST and cell.key not in workbook.model_names:
         return "rest"
-    if column in ("sd", "low", "high") and cell.key in _NOTHING:
+    if column in RANGES and cell.key in _NOTHING:
         return ""
     if plain := workbook.convention.plain(cell):
-        return plain
+        # A name such as CAD2 is no amount of money.
+        return cell.text if cell.text[0].isalpha() and cell.key in workbook.model_names else plain
     text = cell.text
     if not re.search(r"[0-9],[0-9]", text) or ";" in text:
         return text

@@ -9,6 +9,7 @@ from heconomics.model.curves.sheet import STRATEGY_NUMBER, USAGE, Curves
 from heconomics.model.formulas.functions import FUNCTIONS, OPERATORS, WITH_CYCLE_LENGTH
 from heconomics.model.formulas.kinds import NUMERIC, Kind, kind_of, require_number
 from heconomics.model.formulas.memory import MEMORY, Memory, bind_memory, memory_names
+from heconomics.model.formulas.needs import Needs
 from heconomics.model.formulas.parse import NAME, parse
 from heconomics.model.formulas.scope import Definitions
 from heconomics.model.formulas.syntax import BROKEN, Call, Formula, LookUp, Name, Node, Number, Text
@@ -63,7 +64,7 @@ class Names:
         # For each name, its formula in each of its cells.
         self.defined = {name: [self.read(Cell(text, name))] for name, text in derived.items()}
         for key, declaration in self.declared.items():
-            read = self._read_variable if declaration.is_variable else self.read
+            read = self._read_variable if declaration.is_variable else self._read_value
             self.defined[key] = [read(cell) for cell in declaration.cells]
         # The formulas of the other sheets, as they are read.
         self.used: list[Formula] = []
@@ -86,12 +87,8 @@ class Names:
         """Name a step of our own working, so that it is computed once. With a space, it is no user's name."""
         key, known, formula = key_of(label), self.definitions, self.bound(formula)
         self.spelling[key], self.defined[key], self.kinds[key] = label, [formula], NUMERIC
-        self.definitions = replace(
-            known,
-            formulas={**known.formulas, key: formula},
-            needs={**known.needs, key: known.needed_by(formula.names) | {key}},
-            rank={**known.rank, key: len(known.rank)},
-        )
+        needs = known.needs.extended([(key, formula.names)])
+        self.definitions = replace(known, formulas={**known.formulas, key: formula}, needs=needs)
         return Name(key, label)
 
     def redefine(self, formulas: Mapping[str, Formula]) -> None:
@@ -128,6 +125,15 @@ class Names:
         with self.problems.collecting():
             return Formula(self._bind(node or parse(cell), cell), cell)
         return Formula(BROKEN, cell)
+
+    def _read_value(self, cell: Cell) -> Formula:
+        """A parameter too can hold a bare word. One with an underscore is sooner a misspelt name."""
+        is_words = re.fullmatch(r"[^\W\d_](?:[^\W_]|[ -])*", cell.text) and cell.key not in ("rest", "month")
+        return (
+            self._read_variable(cell)
+            if is_words and not getattr(cell.value, "problem", "")
+            else self.read(cell)
+        )
 
     def _read_variable(self, cell: Cell) -> Formula:
         """Words that name nothing, such as `female` or `HPV-positive`, are text."""
@@ -231,17 +237,15 @@ class Names:
                 self.defined[key] = [Formula(BROKEN, formula.cell) for formula in self.defined[key]]
 
     def _define(self, order: list[str]) -> Definitions:
-        needs: dict[str, frozenset[str]] = {}
+        needs = Needs().extended((key, self._uses(key)) for key in order)
         for key in order:
-            needs[key] = frozenset({key}).union(*(needs[name] for name in self._uses(key)))
             self.kinds[key] = self._kind(key)
         formulas = {
             key: formulas[0]
             for key, formulas in self.defined.items()
             if key not in self.declared or not self.declared[key].is_variable
         }
-        rank = {key: position for position, key in enumerate(order)}
-        return Definitions(formulas, self.tables, needs, rank, self.spelling)
+        return Definitions(formulas, self.tables, needs, self.spelling)
 
     def _kind(self, key: str) -> Kind:
         formulas = self.defined.get(key, [])

@@ -86,6 +86,7 @@ class _Reader:
         self.scope = Scope(names.definitions, {"cycle_length": years_a_cycle})
         variables = {key for key, declared in names.declared.items() if declared.is_variable}
         self.changing = {"cycle", "state_cycle", *names.memory, *variables}
+        self.changing_bits = names.definitions.needs.bits_of(self.changing)
         self.uncertain = {
             key
             for key, record in records.items()
@@ -120,6 +121,9 @@ class _Reader:
     def needs(self, formula: Formula) -> frozenset[str]:
         return self.names.definitions.needed_by(formula.names)
 
+    def is_changing(self, formula: Formula) -> bool:
+        return bool(self.names.definitions.needs.bits_needed_by(formula.names) & self.changing_bits)
+
     def number(self, formula: Formula) -> float:
         """A formula's finite value. A fault that has been reported already is not reported again."""
         value = float(self.scope.value(formula.node))
@@ -132,7 +136,9 @@ class _Reader:
 
     def constant(self, cell: Cell, node: Node | None = None) -> float:
         formula = self.names.formula(cell, node)
-        if moving := self.needs(formula) & (self.changing | self.uncertain):
+        if moving := [
+            name for name in self.needs(formula) if name in self.changing or name in self.uncertain
+        ]:
             raise cell.error(
                 f'this must be constant, but it depends on "{self.names.spelling[min(moving)]}", which is '
                 "not. Enter a number. A parameter that is worked out from others needs no distribution: it "
@@ -143,14 +149,14 @@ class _Reader:
     def at_base_case(self, cell: Cell) -> float:
         """An SD or a limit may use other parameters, as in `c_drug * 0.2`: it takes their base values."""
         formula = self.names.formula(cell)
-        return self.constant(cell) if self.needs(formula) & self.changing else self.number(formula)
+        return self.constant(cell) if self.is_changing(formula) else self.number(formula)
 
     def plain(self, key: str, record: Record) -> Parameter:
         name, formula = record["name"], self.names.defined[key][0]
         parameter = Parameter(
             name.text, record["label"].text or name.text, name, formula.cell, source=record["source"].text
         )
-        if self.needs(formula) & self.changing or self.names.kinds[key].words:
+        if self.is_changing(formula) or self.names.kinds[key].words:
             return parameter
         # An undefined value is an error only where it is used: it may sit in a branch that IF does not take.
         value = float(self.scope[key])

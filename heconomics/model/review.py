@@ -133,7 +133,9 @@ def _unused(model: Model, names: Names, problems: Problems) -> None:
     groups = {parameter.group for key, parameter in model.parameters.items() if key in used}
     used |= {key for key, p in model.parameters.items() if p.group and p.group in groups}
     for key, declaration in names.declared.items():
-        if key not in used:
+        # A row that adds up those above it is a check, and a parameter like any other if it is wanted.
+        is_total = re.fullmatch(r"(sub|grand)?_?total|sum|check", key) and names.defined[key][0].names
+        if key not in used and not is_total:
             problems.warn(
                 declaration.name, f"{declaration.name.text} is not used. Use it in a formula, or delete it."
             )

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from heconomics.model.layouts import LAYOUTS
-from heconomics.model.meaning import for_saving
+from heconomics.model.meaning import for_saving, understood
 from heconomics.model.settings import FORMAT
 from heconomics.report.guide import without_guide
 from heconomics.report.model_workbook import write_model_workbook
@@ -29,7 +29,9 @@ def save_model(book: Book, target: Path, *, force: bool = False) -> None:
     """A target that ends in .xlsx is a workbook, and one with no such ending is a folder."""
     check_target(target, force=force)
     is_workbook = target.suffix.lower() == ".xlsx"
-    book = _with_format(without_guide(for_saving(book, keep_cell_formulas=is_workbook)))
+    book = for_saving(
+        _with_format(understood(without_guide(book), Problems())), keep_cell_formulas=is_workbook
+    )
     if is_workbook:
         save_file(target, write_model_workbook(book))
         return

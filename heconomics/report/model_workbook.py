@@ -2,19 +2,25 @@
 
 import datetime
 import io
+import itertools
+import math
 import re
 from typing import Any
 
 from heconomics.model.column_kinds import WORDS
 from heconomics.model.layouts import LAYOUTS
+from heconomics.model.meaning import as_shown
 from heconomics.model.settings import SETTINGS, setting_named
 from heconomics.model.tables import table_name
 from heconomics.report.guide import write_guide
+from heconomics.sheets.editing import has_cell_formulas
 from heconomics.sheets.grid import Book, Cell, CellFormula, Sheet, key_of, text_of
 from heconomics.sheets.problems import ModelError
 from heconomics.sheets.records import Layout, column_keys, header_row
 from heconomics.sheets.xlsx_files import (
     HEADER_STYLE,
+    TRUTHS,
+    Exact,
     define_names,
     fit_row,
     fit_to_page,
@@ -32,70 +38,91 @@ _SPARE_ROWS = 200
 def write_model_workbook(book: Book) -> bytes:
     layouts = {key_of(name): layout for name, layout in LAYOUTS.items()}
     order = {key: position for position, key in enumerate(layouts)}
-    content = io.BytesIO()
+    content, is_live = io.BytesIO(), has_cell_formulas(book)
+    pairs = zip(book.sheets, as_shown(book).sheets, strict=True)
     with new_workbook(content) as workbook:
         settings = write_guide(workbook, book)
-        for sheet in sorted(book.sheets, key=lambda sheet: order.get(key_of(sheet.name), len(order))):
+        for sheet, shown in sorted(pairs, key=lambda pair: order.get(key_of(pair[0].name), len(order))):
             if len(sheet.name) > 31 or re.search(r"[][:*?/\\]|^'|'$", sheet.name):
                 raise ModelError(
                     f"{sheet.name}: a sheet's name has up to 31 characters, and none of []:*?/\\. Rename it."
                 )
-            _write_sheet(workbook, sheet, layouts.get(key_of(sheet.name)), settings)
+            _write_sheet(workbook, sheet, shown, layouts.get(key_of(sheet.name)), settings, is_live=is_live)
         define_names(workbook, book)
     return content.getvalue()
 
 
-def _write_sheet(workbook: Any, sheet: Sheet, layout: Layout | None, settings: str) -> None:
+def _write_sheet(
+    workbook: Any, sheet: Sheet, shown: Sheet, layout: Layout | None, settings: str, *, is_live: bool
+) -> None:
+    """`is_live` says that the book has cell formulas, to which text and numbers are not the same."""
     worksheet, is_ours = workbook.add_worksheet(sheet.name), bool(layout or table_name(sheet.name))
-    top = header_row(sheet, layout.columns[0] if layout else "") if is_ours else 0
-    headers = {cell.column: cell.key for cell in sheet.filled_cells(top)} if top else {}
-    headers = column_keys(sheet.filled_cells(top), layout) if top and layout else headers
+    top = header_row(shown, layout.columns[0] if layout else "") if is_ours else 0
+    headers = {cell.column: cell.key for cell in shown.filled_cells(top)} if top else {}
+    headers = column_keys(shown.filled_cells(top), layout) if top and layout else headers
     widths: dict[int, int] = {}
     for row in range(1, len(sheet.rows) + 1):
-        for cell in sheet.filled_cells(row):
-            header = headers.get(cell.column, "")
-            value, style = _value_and_style(cell, is_quantity=is_ours and header not in WORDS)
+        cells = [cell for cell in sheet.filled_cells(row) if (row, cell.column) not in sheet.covered]
+        texts = [text_of(getattr(cell.value, "saved", cell.value)) for cell in cells]
+        for cell, text in zip(cells, texts, strict=True):
+            is_quantity = is_ours and row > top and headers.get(cell.column, "") not in WORDS
+            value, style = _value_and_style(cell, is_quantity=is_quantity, keeps_text=is_live)
+            if (code := sheet.formats.get((row, cell.column))) and type(cell.value) is not str:
+                style = {"num_format": code}
             if row == top:
-                value, style = cell.text, HEADER_STYLE
-            elif len(cell.text) > _WIDEST and row > top:
+                style = HEADER_STYLE
+            elif len(text) > _WIDEST and row > top:
                 style = {**style, "text_wrap": True}
-            write = worksheet.write_string if isinstance(value, str) else worksheet.write
-            if isinstance(cell.value, CellFormula):
-                write_cell_formula(worksheet, cell, cell.value, workbook.add_format(_PLAIN))
-            elif write(row - 1, cell.column - 1, value, workbook.add_format({**_PLAIN, **style})):
-                raise cell.error("this does not fit in an Excel sheet. Shorten it.")
+            last = next(
+                below for below in itertools.count(row) if (below + 1, cell.column) not in sheet.covered
+            )
+            _write_cell(worksheet, cell, value, workbook.add_format({**_PLAIN, **style}), last)
             if row >= top:
-                widths[cell.column] = max(widths.get(cell.column, 0), len(cell.text))
+                widths[cell.column] = max(widths.get(cell.column, 0), len(text))
         if row > top:
-            fit_row(worksheet, row - 1, [(cell.text, _WIDEST) for cell in sheet.filled_cells(row)])
+            fit_row(worksheet, row - 1, [(text, _WIDEST) for text in texts])
     for column, width in widths.items():
         worksheet.set_column(column - 1, column - 1, min(_WIDEST, max(10, width + 3)))
     if top:
         worksheet.freeze_panes(top, 1)
     if layout and top:
         _drop_downs(
-            worksheet, sheet, layout, top, {header: column for column, header in headers.items()}, settings
+            worksheet, shown, layout, top, {header: column for column, header in headers.items()}, settings
         )
     fit_to_page(worksheet)
 
 
-def _value_and_style(cell: Cell, *, is_quantity: bool) -> tuple[Any, dict[str, Any]]:
+def _write_cell(worksheet: Any, cell: Cell, value: Any, style: Any, last_row: int) -> None:
+    """It is merged down to `last_row`."""
+    place = cell.row - 1, cell.column - 1
+    if last_row > cell.row:
+        worksheet.merge_range(*place, last_row - 1, place[1], "", style)
+    if isinstance(cell.value, CellFormula):
+        write_cell_formula(worksheet, cell, cell.value, style)
+    elif (worksheet.write_string if isinstance(value, str) else worksheet.write)(*place, value, style):
+        raise cell.error("this does not fit in an Excel sheet. Shorten it.")
+
+
+def _value_and_style(cell: Cell, *, is_quantity: bool, keeps_text: bool) -> tuple[Any, dict[str, Any]]:
     """Numbers that a CSV file held as text become numbers. Formulas are text, so that 1/2 is never a date."""
     value: Any = cell.value
+    if isinstance(value, CellFormula):
+        return value, {}
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return value, {"num_format": "yyyy-mm-dd" if isinstance(value, datetime.date) else "[h]:mm:ss"}
-    if match := re.fullmatch(r"(-?[0-9]{1,15}(?:\.([0-9]+))?)(%|[eE][-+]?[0-9]{1,2})?", cell.text):
+    match = re.fullmatch(r"(-?[0-9]{1,15}(?:\.([0-9]+))?)(%|[eE][-+]?[0-9]{1,2})?", cell.text)
+    if match and isinstance(value, str) and (is_quantity or not keeps_text):
         if match[3] == "%" and is_quantity:
-            return float(match[1] + "e-2"), {
-                "num_format": f"0{'.' + '0' * len(match[2]) if match[2] else ''}%"
-            }
+            decimals = "." + "0" * len(match[2]) if match[2] else ""
+            return Exact(match[1] + "e-2"), {"num_format": f"0{decimals}%"}
         if match[3] != "%" and (is_quantity or text_of(float(cell.text)) == cell.text):
             value = float(cell.text)
-    # XlsxWriter keeps 16 digits of a number; one that needs 17 is kept whole as text.
-    if isinstance(value, str) or float(f"{value:.16g}") != value:
+    if value in TRUTHS:
+        return TRUTHS[value], {}
+    if isinstance(value, str) or not math.isfinite(value):
         return value if isinstance(value, str) else cell.text, {"num_format": "@"}
     is_large = value.is_integer() and abs(value) >= 10_000
-    return value, {"num_format": "#,##0"} if is_large else {}
+    return Exact(value), {"num_format": "#,##0"} if is_large else {}
 
 
 def _drop_downs(

@@ -3,7 +3,7 @@
 import datetime
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from heconomics.sheets.problems import ModelError
@@ -29,6 +29,8 @@ class CellFormula(str):
     names: Mapping[str, str] = {}
     # The cells that an array formula fills, such as `C2:C9`.
     area: str = ""
+    # Whether the file shows that it may have been saved without being calculated.
+    is_doubtful: bool = False
 
     @classmethod
     def of(cls, text: str, saved: Content, names: Mapping[str, str], area: str = "") -> "CellFormula":
@@ -79,6 +81,11 @@ def column_letters(column: int) -> str:
         column, remainder = divmod(column - 1, 26)
         letters = chr(ord("A") + remainder) + letters
     return letters
+
+
+def quoted(sheet: str) -> str:
+    """A sheet's name as any formula may spell it."""
+    return "'" + sheet.replace("'", "''") + "'"
 
 
 def column_number(letters: str) -> int:
@@ -133,6 +140,9 @@ def addresses(cells: Iterable[Cell]) -> str:
 class Sheet:
     name: str
     rows: tuple[tuple[Content, ...], ...]
+    # By row and column: the cells that only repeat a merged cell above them, and Excel's number formats.
+    covered: frozenset[tuple[int, int]] = field(default=frozenset(), compare=False)
+    formats: Mapping[tuple[int, int], str] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, name: str, rows: Iterable[Iterable[Content]]) -> "Sheet":
@@ -153,8 +163,9 @@ class Sheet:
         return Cell(values[column - 1] if 0 < column <= len(values) else None, self.name, row, column)
 
     def filled_cells(self, row: int) -> list[Cell]:
+        """A formula that has been understood to give nothing is blank too."""
         values = enumerate(self.rows[row - 1], start=1)
-        return [Cell(value, self.name, row, column) for column, value in values if value is not None]
+        return [Cell(value, self.name, row, column) for column, value in values if value not in (None, "")]
 
 
 @dataclass(frozen=True)

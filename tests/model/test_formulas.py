@@ -78,6 +78,30 @@ def test_a_long_chain_of_parameters_can_come_in_any_order():
     assert result(choice("x600", parameters="\n".join(["name|value", *rows, "x0|0"])), "cost") == 600
 
 
+def test_a_name_that_looks_like_an_amount_of_money_is_a_name():
+    assert result(choice("CAD2", parameters="name|value\nCAD2|700"), "cost") == 700
+
+
+@pytest.mark.parametrize("written", ["female", '"female"'])
+def test_a_parameter_that_holds_a_word_is_replaced_by_a_bare_word(written):
+    built = choice(
+        'IF(sex = "male", 1, 2)',
+        parameters=f"name|value\nsex|{written}",
+        scenarios="scenario|name|value\nMen|sex|male",
+    )
+    assert [result(each, "cost") for each in (built, built.set(sex="male"), built.scenario("Men"))] == [
+        2,
+        1,
+        1,
+    ]
+
+
+def test_a_misspelt_name_is_never_taken_for_a_word_in_arithmetic():
+    message = refusal(lambda: choice("x", parameters="name|value\nx|prise\nprice|3"))
+    assert message.startswith("Parameters!B2: ")
+    assert 'Did you mean "price"?' in message
+
+
 WIDE, LONG = "age|male|female\n0|1|2\n60+|3|4", "age|sex|qx\n0|male|1\n60+|male|3\n0|Female|2\n60+|Female|4"
 
 

@@ -37,7 +37,6 @@ X, Y = "Parameters!B2", "Parameters!$B$3"
         (f"=10-({X}-1)/({Y}*4)", lambda x: 10 - (x - 1) / 8),
         (f"={X}%*50%", lambda x: x / 200),
         (f"=ROUND(-{X}/2,0)+ROUND({X}*0.335,2)", lambda x: {3: -2 + 1.01, 5: -3 + 1.68}[x]),
-        (f"=1<{X}<2", lambda x: 1),
         (f"=LOG({X})+LOG({X},2)+POWER({X},3)*PI()", lambda x: math.log10(x) + math.log2(x) + x**3 * math.pi),
         ("=SUM(Parameters!B:B,1)*AVERAGE(Parameters!B2:B3)", lambda x: (x + 3) * (x + 2) / 2),
         ("=SUMPRODUCT(Parameters!B2:B3,'My sums'!A1:A2)", lambda x: x * (x + 1) + 2 * -7),
@@ -45,19 +44,29 @@ X, Y = "Parameters!B2", "Parameters!$B$3"
         ("='My sums'!A1*2", lambda x: (x + 1) * 2),
         ("=2^'My sums'!A2*price", lambda x: x / 128),
         ("=doubled+'My sums'!A3", lambda x: 2 * x + 1.23),
+        ("=100*inf", lambda x: 100 * x),
+        (f"=CHOOSE({X}/2,10,20,30)+CHOOSE(2,FACT({X}),{X})", lambda x: {3: 10, 5: 20}[x] + x),
+        ('=VLOOKUP("X",Parameters!A:B,2,FALSE)', lambda x: x),
+        ('=INDEX(Parameters!B2:B3,MATCH("x",Parameters!A2:A3,0))', lambda x: x),
+        ('=_xlfn.XLOOKUP("x",Parameters!A:A,Parameters!B:B)', lambda x: x),
+        (f"={X}*VLOOKUP(0,'My sums'!A2:A3,1)", lambda x: x * -7),
+        (f"=INDEX('My sums'!A1:A5,{X}-2)", lambda x: {3: 4, 5: 1.23}[x]),
+        (f"=IF('My sums'!B1=\"\",{X},'My sums'!B1)+IF({X}<>\"\",1,2)", lambda x: x + 1),
+        (f"=IF(AND('My sums'!B2:B3,{X}>1),10,20)", lambda x: 20),
+        (f"={X}*SUM('My sums'!B2:C3,'My sums'!C2)", lambda x: x),
         ("=-x^2+rate_to_prob(y,1)", lambda x: x**2 + 1 - math.exp(-2)),
     ],
 )
 def test_a_cell_formula_follows_its_parameter_with_excels_precedence(formula, expected, tmp_path):
-    helpers = [[(f"={X}+1", 4)], [-7], [("=ROUND(1.234,2)", 1.23)]]
-    names = {"price": "=Parameters!$B$2", "doubled": "=price*2"}
+    helpers = [[(f"={X}+1", 4)], [-7, True, "100"], [("=ROUND(1.234,2)", 1.23), False, 1], [0], [0]]
+    names = {"price": "=Parameters!$B$2", "doubled": "=price*2", "inf": "=Parameters!$B$2"}
     model = he.load(write_workbook(tmp_path / "m.xlsx", choice(formula, helpers), names))
     for x in (3, 5):
         assert result(model.set(x=x), "cost") == pytest.approx(expected(x))
 
 
 def test_a_formula_that_depends_on_no_parameter_is_its_saved_value(tmp_path):
-    sheets = choice(("=VLOOKUP(1,'My sums'!A1:B1,2)", 70), [[1, 70]])
+    sheets = choice(("=SUMIF('My sums'!A1,1,'My sums'!B1)", 70), [[1, 70]])
     assert result(he.load(write_workbook(tmp_path / "m.xlsx", sheets)), "cost") == 70
 
 
@@ -70,6 +79,9 @@ def test_the_zeros_of_a_program_that_cannot_calculate_are_no_saved_values(tmp_pa
     [
         ((f"=FACT({X})", 6), 0, ["depends on x", "FACT()", "Rewrite it with"]),
         (("='My sums'!A1", 3), (f"=NORM.INV(0.5,{X},1)", 3), ["My sums!A1", "NORM.INV()"]),
+        (f"=1<{X}<2", 0, ["AND(a < b, b < c)"]),
+        (f"=VLOOKUP({X},'My sums'!A1:B1,2)", 0, ["looks up x", "Table NAME"]),
+        (("=FACT('My sums'!A1)", 2), ("=1+2", 2), ["out of date", "My sums!A1 was saved as 2"]),
         ("=FACT(3)", 0, ["no saved value"]),
         (("=1/0", "#DIV/0!"), 0, ["#DIV/0!"]),
         (("=#REF!*2", "#REF!"), 0, ["was deleted"]),
@@ -110,10 +122,84 @@ def test_a_table_cannot_depend_on_a_parameter(tmp_path):
     assert "depends on x" in message
 
 
-def test_reading_a_parameters_source_cell_in_place_of_the_parameter_earns_a_warning(tmp_path):
-    sheets = choice(("='My sums'!A1*2", 6), [[3]], x=("='My sums'!A1", 3))
-    warnings = he.load(write_workbook(tmp_path / "m.xlsx", sheets)).warnings
-    assert [w[:8] for w in warnings if "and not the parameter x" in w] == ["Tree!B3:"]
+def warnings_of(sheets, path, names=None):
+    return [
+        w for w in he.load(write_workbook(path / "m.xlsx", sheets, names)).warnings if "not used" not in w
+    ]
+
+
+@pytest.mark.parametrize(
+    "x",
+    ["='Follow-up'!B1", "=+'Follow-up'!C1", "=price", "=VLOOKUP(\"a\",'Follow-up'!A:B,2,0)", 3],
+)
+def test_reading_a_parameters_source_cell_in_place_of_the_parameter_earns_a_warning(x, tmp_path):
+    cells = {"Follow-up": [["a", 3, "=B1"], ["b", 4]]}
+    sheets = choice("='Follow-up'!B1*2", x=x, **cells)
+    sheets["Tree"][1][1] = "=VLOOKUP(\"b\",'Follow-up'!A:B,2,0)"
+    (warning,) = warnings_of(sheets, tmp_path, {"x" if x == 3 else "price": "='Follow-up'!$B$1"})
+    assert warning.startswith("Tree!B3: this formula reads Follow-up!B1, and not the parameter x,")
+
+
+@pytest.mark.parametrize("read", ["=Settings!B2", "='My sums'!A1*2"])
+def test_reading_a_setting_or_its_source_earns_a_warning(read, tmp_path):
+    settings = [["setting", "value"], ["willingness to pay", "='My sums'!A1"]]
+    (warning,) = warnings_of(choice("x", [[500]], x=read, Settings=settings), tmp_path)
+    assert warning.startswith("Parameters!B2: ")
+    assert "willingness to pay" in warning
+
+
+@pytest.mark.parametrize("saved", [6, 0])
+def test_a_saved_value_that_is_out_of_date_is_worked_out_again(saved, tmp_path):
+    sheets = choice((f"={X}*'My sums'!B1", 18), [[30, ("=A1*2", saved)]])
+    (warning,) = warnings_of(sheets, tmp_path)
+    assert warning.startswith(f"Tree!B3: My sums!B1 was saved as {saved}, but its cells now give 60")
+    assert result(he.load(tmp_path / "m.xlsx"), "cost") == 180
+
+
+def test_a_zero_that_was_never_calculated_earns_a_warning_beside_real_values(tmp_path):
+    (warning,) = warnings_of(choice(("=FACT(3)", 0), [[("=1+1", 2)]]), tmp_path)
+    assert warning.startswith("Tree!B3: this formula may not have been calculated")
+
+
+def test_long_sums_and_long_columns_of_numbers_can_join_a_parameter(tmp_path):
+    helpers = [[1], *([f"=A{n}+1"] for n in range(1, 1500))]
+    path = write_workbook(tmp_path / "m.xlsx", choice(f"={X}*SUM('My sums'!A:A)", helpers))
+    assert result(he.load(path).set(x=2), "cost") == 1500 * 1501
+
+
+def test_a_sheet_can_be_linked_cell_by_cell_to_another(tmp_path):
+    inputs = [["name", "value", "SD", "low", "high", "distribution"], ["x", 3, None, 2, 4, "normal"]]
+    linked = [[f"='My sums'!{column}{row}" for column in "ABCDEF"] for row in range(1, 4)]
+    linked.append([f"=IF('My sums'!{column}4=\"\",\"\",'My sums'!{column}4)" for column in "ABCDEF"])
+    path = write_workbook(tmp_path / "m.xlsx", choice((f"={X}*2", 6), inputs, Parameters=linked))
+    command("convert", path, tmp_path / "copy.xlsx")
+    for model in map(he.load, (path, tmp_path / "copy.xlsx")):
+        assert (model.warnings, result(model.set(x=5), "cost")) == ((), 10)
+        # The blank SD is no SD of 0, so the interval gives the spread.
+        assert he.psa(model, draws=2000).parameters()["x"].std() == pytest.approx(1 / 1.96, rel=0.06)
+
+
+def test_a_name_that_excel_takes_for_a_cell_is_not_read_as_zero(tmp_path):
+    sheets = choice(("=HR1*100", 0), Parameters=[["name", "value"], ["hr1", 2]])
+    assert "Excel takes for a blank cell" in refusal(lambda: warnings_of(sheets, tmp_path))
+
+
+def test_a_defined_name_that_moves_with_its_cell_is_refused(tmp_path):
+    sheets, names = choice(("=above*2", 6)), {"above": "=Parameters!$B2"}
+    assert "Put $ before" in refusal(lambda: warnings_of(sheets, tmp_path, names))
+
+
+def test_a_strategy_can_look_up_by_its_own_variable(tmp_path):
+    rows = [["strategy", "start", "drug", "price"], ["New", "Something", "b", "=VLOOKUP(C2,prices,2,0)"]]
+    sheets = choice("price", [["a", 1], ["b", f"={X}*10"]], Strategies=rows)
+    model = he.load(write_workbook(tmp_path / "m.xlsx", sheets, {"prices": "='My sums'!$A:$B"}))
+    assert result(model.set(x=5), "cost") == 50
+
+
+def test_a_row_that_adds_up_the_parameters_changes_nothing(tmp_path):
+    rows = [["name", "value"], ["x", 3], ["y", 2], ["Total", "=SUM(B2:B3)"]]
+    model = he.load(write_workbook(tmp_path / "m.xlsx", choice("x + y", Parameters=rows)))
+    assert (result(model, "cost"), model.warnings) == (5, ())
 
 
 def test_a_scenario_can_double_the_cell_that_it_replaces(tmp_path):
@@ -218,7 +304,8 @@ def test_a_path_that_depends_on_a_parameter_is_not_frozen(tmp_path):
 
 def test_taking_a_row_out_of_a_copy_never_points_a_formula_at_another(tmp_path):
     book = read_book(write_workbook(tmp_path / "m.xlsx", choice((f"={Y}*10", 20))))
-    for row in (2, 3):
-        save_model(without_rows(book, "Parameters", {row}), tmp_path / f"{row}.xlsx")
+    save_model(without_rows(book, "Parameters", {2}), tmp_path / "2.xlsx")
     assert result(he.load(tmp_path / "2.xlsx").set(y=7), "cost") == 70
-    assert "Parameters!B3, which is blank" in refusal(lambda: he.load(tmp_path / "3.xlsx"))
+    assert "Parameters!B3, which is blank" in refusal(
+        lambda: save_model(without_rows(book, "Parameters", {3}), tmp_path / "3.xlsx")
+    )

@@ -1,17 +1,21 @@
 """Whether a cell formula depends on a parameter, however far back."""
 
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 
-from heconomics.model.cell_formulas.references import Area, Untranslatable, Workbook, place_of
+from heconomics.model.cell_formulas.references import Area, Place, Untranslatable, place_of
+from heconomics.model.cell_formulas.workbook import Workbook
 from heconomics.model.curves.sheet import USAGE
 from heconomics.model.formulas.functions import FUNCTIONS
+from heconomics.model.formulas.memory import MEMORY
 from heconomics.model.formulas.parse import NAME
 from heconomics.model.tables import table_name
+from heconomics.sheets.editing import TAKEN_OUT
 from heconomics.sheets.grid import Cell, CellFormula, key_of
 
 _RANDOM = "draws a random number each time. Make it a parameter with a distribution: the PSA draws it."
@@ -19,27 +23,31 @@ _HIDDEN = "hides which cells it reads. Refer to the cells themselves."
 _DATED = "changes from day to day. Enter a fixed value."
 _REFUSED = {
     **dict.fromkeys(("rand", "randbetween", "randarray"), _RANDOM),
-    **dict.fromkeys(("indirect", "offset", "anchorarray", "multiple.operations"), _HIDDEN),
+    **dict.fromkeys(("indirect", "offset", "anchorarray", "multiple.operations", "evaluate"), _HIDDEN),
     **dict.fromkeys(("now", "today"), _DATED),
 }
-_CLOCK = ("cycle", "state_cycle", "time", "age", "cycle_length")
+_CLOCK = ("cycle", "state_cycle", "time", "age", "month", "cycle_length")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16_384)
 def tokens_of(formula: str) -> tuple[Token, ...]:
     if formula == "=":
         raise Untranslatable(
             "is an array formula, a data table or another kind that cannot be followed. Rewrite it."
         )
     try:
-        return tuple(token for token in Tokenizer(formula).items if token.type != Token.WSPACE)
+        tokens = Tokenizer(formula).items
     except (TokenizerError, IndexError) as error:
         raise Untranslatable("is not a whole formula. Check its brackets and quotation marks.") from error
+    for token in tokens:
+        if token.subtype == Token.NUMBER and token.value[0].isalpha():
+            token.subtype = Token.RANGE  # To Python, the name "inf" is a number.
+    return tuple(token for token in tokens if token.type != Token.WSPACE and token.value.strip())
 
 
 def function_of(token: Token) -> str:
     """Its name without the bracket, and without the prefix that marks Excel's newer functions."""
-    return re.sub(r"^(@|_xlfn\.|_xlws\.|_xludf\.|_xll\.)+", "", token.value[:-1], flags=re.IGNORECASE)
+    return re.sub(r"^(@|_xlfn\.|_xlws\.|_xludf\.|_xll\.)+", "", token.value[:-1].strip(), flags=re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -48,31 +56,25 @@ class Dependence:
     name: str = ""
     # Why that cannot be known, or why its value is of no use.
     fault: str = ""
-    # A cell that it reads in place of something that an analysis may change, and what that is.
-    bypass: str = ""
+    # A cell that it may read in place of a parameter or a setting.
+    bypass: Cell | None = None
 
     def joined(self, other: "Dependence") -> "Dependence":
         return Dependence(self.name or other.name, self.fault or other.fault, self.bypass or other.bypass)
 
 
 class Dependencies:
-    def __init__(self, workbook: Workbook) -> None:
-        self.workbook = workbook
+    def __init__(self, workbook: Workbook, origins: Collection[Place] = ()) -> None:
+        """`origins` are the cells that pass for a parameter or a setting."""
+        self.workbook, self.watched = workbook, {*origins, *workbook.settings}
         self.known: dict[Cell, Dependence] = {}
+        # The formulas that depend on nothing, each with the formulas that it uses, and after them.
+        self.fixed: deque[tuple[Cell, list[Cell]]] = deque()
         # What the model can call and Excel cannot: its tables, and its own functions.
         self.functions = {key_of(name) for sheet in workbook.book.sheets if (name := table_name(sheet.name))}
-        self.functions |= USAGE.keys() | {name for name in FUNCTIONS if "_" in name}
-        self.areas: dict[tuple[str, range, range], tuple[Dependence, list[Cell]]] = {}
-        # The cells from which parameters take their values, as in `=Inputs!B2`.
-        self.origins: dict[Cell, str] = {}
-        for cell in workbook.columns:
-            name = workbook.parameters.get(place_of(cell))
-            if name and isinstance(cell.value, CellFormula) and re.fullmatch(r"=[^-+*/(:\[#]+", cell.value):
-                try:
-                    area = workbook.resolve(cell.value[1:], cell.sheet, cell.value.names)
-                except Untranslatable:
-                    continue
-                self.origins |= dict.fromkeys(area.filled_cells() if isinstance(area, Area) else (), name)
+        self.functions |= {*USAGE, *MEMORY, *(name for name in FUNCTIONS if "_" in name)}
+        self._live_words = {*workbook.model_names, *self.functions, *_CLOCK, "rest"}
+        self._areas: dict[tuple[str, range, range], tuple[Dependence, list[Cell]]] = {}
 
     def of(self, start: Cell) -> Dependence:
         """Without recursion: a column of helper cells may be thousands long."""
@@ -81,19 +83,24 @@ class Dependencies:
         while waiting:
             cell, direct = waiting.pop()
             if direct:
-                found, inner = direct
-                for other in inner:
-                    circle = Dependence(fault="refers to itself, through other cells. Break the circle.")
-                    deeper = self.known.get(other, circle)
-                    if deeper.fault and other.row and not deeper.fault.startswith("uses the cell"):
-                        deeper = replace(deeper, fault=f"uses the cell {other}, whose formula {deeper.fault}")
-                    found = found.joined(deeper)
-                self.known[cell] = found
+                self.known[cell] = found = self._through(*direct)
+                if not (found.name or found.fault):
+                    self.fixed.append((cell, direct[1]))
             elif cell not in self.known and cell not in entered:
                 entered.add(cell)
                 waiting.append((cell, direct := self._direct(cell)))
                 waiting += [(other, None) for other in direct[1] if other not in self.known]
         return self.known[start]
+
+    def _through(self, found: Dependence, inner: list[Cell]) -> Dependence:
+        circle = Dependence(fault="refers to itself, through other cells. Break the circle.")
+        for other in inner:
+            deeper = self.known.get(other, circle)
+            if deeper.fault and other.row and not deeper.fault.startswith("uses the cell"):
+                deeper = replace(deeper, fault=f"uses the cell {other}, whose formula {deeper.fault}")
+            if deeper.name or deeper.fault or deeper.bypass:
+                found = found.joined(deeper)
+        return found
 
     def _direct(self, cell: Cell) -> tuple[Dependence, list[Cell]]:
         """What a formula itself shows, and the other formulas that it uses."""
@@ -104,11 +111,9 @@ class Dependencies:
                 inner += cells
         except Untranslatable as error:
             return Dependence(fault=str(error)), []
-        is_parameter = place_of(cell) in self.workbook.parameters
-        return replace(found, bypass="") if is_parameter and len(tokens_of(cell.text)) == 1 else found, inner
+        return found, inner
 
     def _parts(self, cell: Cell) -> Iterator[tuple[Dependence, list[Cell]]]:
-        assert isinstance(cell.value, CellFormula)
         for token in tokens_of(str(cell.value)):
             if token.type == Token.FUNC and token.subtype == Token.OPEN:
                 name = function_of(token)
@@ -116,48 +121,62 @@ class Dependencies:
                     raise Untranslatable(f"calls {name}(), which {_REFUSED.get(key_of(name), _HIDDEN)}")
                 if key_of(name) in self.functions:
                     yield Dependence(name), []
-            elif token.type == Token.OPERAND and token.value.startswith("#REF!"):
-                self.workbook.resolve(token.value, cell.sheet, {})
-            elif token.type == Token.OPERAND and token.subtype == Token.RANGE:
-                target = self.workbook.resolve(token.value.lstrip("@"), cell.sheet, cell.value.names)
-                if isinstance(target, Area):
-                    yield self._area(target)
-                elif target:
-                    yield Dependence(), [target]
-                elif not re.fullmatch(NAME, token.value.lstrip("@")):
-                    raise Untranslatable(
-                        f"refers to {token.value}, which cannot be followed. Use plain cell addresses."
-                    )
-                elif not token.value.startswith("_xlpm."):
-                    yield Dependence(token.value), []
+                elif isinstance(target := self.workbook.references.resolve(name, cell), Cell):
+                    yield Dependence(), [target]  # A LAMBDA that has a name.
+            elif token.subtype == Token.RANGE or token.value.startswith("#REF!"):
+                yield self._reference(token.value, cell)
+            elif token.subtype == Token.ERROR:
+                # LibreOffice saves the old value with it, which would pass for a constant.
+                raise Untranslatable(
+                    f"holds {token.value}. That takes the place of what an .xls file cannot hold, such as a "
+                    "reference to a table. Type the formula again, and save the workbook as .xlsx."
+                )
+
+    def _reference(self, reference: str, origin: Cell) -> tuple[Dependence, list[Cell]]:
+        target = self.workbook.resolve(reference, origin)
+        if isinstance(target, Area):
+            _refuse_if_gone(target, origin)
+            return self._area(target)
+        if target:
+            return Dependence(), [target]
+        if not re.fullmatch(NAME, reference.lstrip("@")):
+            raise Untranslatable(
+                f"refers to {reference}, which cannot be followed. Use plain cell addresses."
+            )
+        return Dependence("" if reference.startswith("_xlpm.") else reference), []
 
     def _area(self, area: Area) -> tuple[Dependence, list[Cell]]:
-        if (key := (area.sheet.name, area.rows, area.columns)) not in self.areas:
-            found, inner = Dependence(), []
-            corner = area.sheet.cell(area.rows.start, area.columns.start)
-            if area.size == 1 and corner.blank and key_of(corner.sheet) == "parameters":
-                # A parameter may have been there, and then the saved value is out of date.
-                raise Untranslatable(f"uses {corner}, which is blank. Refer to a parameter's value.")
+        if area.key not in self._areas:
+            workbook, name, bypass, inner = self.workbook, "", None, []
             for cell in area.filled_cells():
-                place, column = place_of(cell), self.workbook.columns.get(cell, "")
-                if name := self.workbook.parameters.get(place) or self.workbook.variables.get(place):
-                    found = found.joined(Dependence(name))
+                place = place_of(cell)
+                if own := workbook.parameters.get(place) or workbook.variables.get(place):
+                    name = name or own
+                if place in workbook.parameters:
                     continue
                 if isinstance(cell.value, CellFormula):
                     inner.append(cell)
-                elif self.is_typed_formula(cell):
-                    found = found.joined(Dependence(cell.text))
-                if cell in self.origins:
-                    found = found.joined(
-                        Dependence(bypass=f"{cell}, and not the parameter {self.origins[cell]}")
-                    )
-                elif column == "value" and key_of(cell.sheet) == "settings":
-                    found = found.joined(Dependence(bypass=f"the setting at {cell} as it is saved"))
-            self.areas[key] = found, inner
-        return self.areas[key]
+                elif not name and self.is_typed_formula(cell):
+                    name = cell.text
+                if place in self.watched:
+                    bypass = bypass or cell
+            self._areas[area.key] = Dependence(name, bypass=bypass), inner
+        return self._areas[area.key]
 
     def is_typed_formula(self, cell: Cell) -> bool:
         """Whether it is text that the model reads as a formula with names."""
-        words = set(map(key_of, re.findall(NAME, cell.text))) if isinstance(cell.value, str) else set()
-        is_live = words & {*self.workbook.model_names, *self.functions, *_CLOCK, "rest"}
-        return bool(is_live) and cell in self.workbook.quantities
+        if not isinstance(cell.value, str) or cell not in self.workbook.quantities:
+            return False
+        is_setting = place_of(cell) in self.workbook.settings
+        return not is_setting and not self._live_words.isdisjoint(map(key_of, re.findall(NAME, cell.text)))
+
+
+def _refuse_if_gone(area: Area, origin: Cell) -> None:
+    """Where something was and is no more, a saved value is out of date, and Excel would take 0."""
+    if area.size > 1:
+        return
+    corner = area.cell()
+    is_taken_out = area.sheet.cell(corner.row, 1).value == TAKEN_OUT
+    is_missed = corner.blank and key_of(corner.sheet) == "parameters" and '""' not in origin.text
+    if is_taken_out or is_missed:
+        raise Untranslatable(f"uses {corner}, which is blank. Refer to a cell that has a value.")

@@ -3,79 +3,187 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
 
 from heconomics.model import limits
 from heconomics.model.cell_formulas.references import Untranslatable
+from heconomics.model.formulas.functions import FUNCTIONS, OPERATORS
 from heconomics.model.formulas.parse import COMPARISONS
-from heconomics.sheets.grid import Content, key_of, text_of
+from heconomics.sheets.grid import Cell, key_of, text_of
 
 LEVELS = (COMPARISONS, ("&",), ("+", "-"), ("*", "/"), ("^",))
 SUM, _POWER, ATOM = 2, 4, 5
-REWRITTEN = ("sum", "product", "sumproduct", "average", "power", "round", "log", "pi", "true", "false")
+REWRITTEN = (
+    *("sum", "product", "sumproduct", "average", "power", "round", "log", "pi", "true", "false", "choose"),
+)
 TOO_LONG = "is too long once its helper cells are written out. Make some of them parameters."
+# Arithmetic on numbers alone stays as it was written up to this length, and beyond it is worked out.
+_READABLE = 60
 
 
 @dataclass(frozen=True)
 class Piece:
-    text: str
+    written: str
     # How tightly it binds: a position in LEVELS, or ATOM.
     level: int = ATOM
+    # A number or a word, where it depends on nothing.
+    value: float | str | None = None
+    # Whether it is TRUE or FALSE, which Excel does not always take for 1 or 0.
+    is_truth: bool = False
+    # The blank cell that it stands for. That can be compared, but never becomes 0.
+    blank: Cell | None = None
+    # The cell whose value it is, where it is nothing more.
+    source: Cell | None = None
+
+    @property
+    def text(self) -> str:
+        if self.blank:
+            raise Untranslatable(f"uses {self.blank}, which is blank. Enter a number there, even if it is 0.")
+        return self.written
 
     def within(self, level: int) -> str:
         return self.text if self.level >= level else f"({self.text})"
+
+
+def literal(value: float | str) -> Piece:
+    text = text_of(value)
+    if isinstance(value, float):
+        return Piece(text, SUM if value < 0 else ATOM, value)
+    if text in ("TRUE", "FALSE"):
+        return Piece(text, value=float(text == "TRUE"), is_truth=True)
+    return Piece('"' + text.replace('"', '""') + '"', value=text)
+
+
+def plain(piece: Piece) -> Piece:
+    """One that depends on nothing, as its value alone."""
+    assert piece.value is not None
+    return literal(str(bool(piece.value)).upper() if piece.is_truth else piece.value)
+
+
+def _piece(text: str, level: int, value: float | None, *, is_truth: bool = False) -> Piece:
+    piece = Piece(text, level, value if value is not None and math.isfinite(value) else None, is_truth)
+    if piece.value is not None and len(text) > _READABLE:
+        return plain(piece)
+    if len(text) > limits.FORMULA_LENGTH:
+        raise Untranslatable(TOO_LONG)
+    return piece
+
+
+def _numbers(pieces: Sequence[Piece]) -> list[np.float64]:
+    """Their values, if all of them are numbers."""
+    numbers = [np.float64(piece.value) for piece in pieces if isinstance(piece.value, float)]
+    return numbers if len(numbers) == len(pieces) else []
 
 
 def joined(sign: str, first: Piece, *others: Piece) -> Piece:
     level = next(n for n, signs in enumerate(LEVELS) if sign in signs)
     if not others:
         return first
+    if level == 0 and (settled := _compared(sign, first, others[0])):
+        return settled
     left = first.within(level + (level in (0, _POWER)))
-    piece = Piece(f" {sign} ".join([left, *(other.within(level + 1) for other in others)]), level)
-    if len(piece.text) > limits.FORMULA_LENGTH:
-        raise Untranslatable(TOO_LONG)
-    return piece
+    with np.errstate(all="ignore"):
+        numbers = _numbers([first, *others])
+        value = float(reduce(OPERATORS[sign].compute, numbers)) if numbers else None
+    text = f" {sign} ".join([left, *(other.within(level + 1) for other in others)])
+    return _piece(text, level, value, is_truth=level == 0)
+
+
+def _compared(sign: str, a: Piece, b: Piece) -> Piece | None:
+    """The comparisons that formulas with names do not make: with a blank, or of a word with a number."""
+    for one, other in ((a, b), (b, a)):
+        # A parameter may hold TRUE, so it can be compared with that.
+        if one.is_truth and not other.is_truth and (one.value is None or other.value is not None):
+            raise Untranslatable(
+                "compares TRUE or FALSE with a number, which spreadsheets do differently. For a < b < c, "
+                "write AND(a < b, b < c)."
+            )
+    if sign not in ("=", "<>"):
+        return None
+    words = ["" if piece.blank else piece.value for piece in (a, b)]
+    if isinstance(words[0], str) and isinstance(words[1], str):
+        return literal(str((key_of(words[0]) == key_of(words[1])) == (sign == "=")).upper())
+    # What depends on a parameter is never "", unless it says so itself.
+    is_filled = "" in words and not any('""' in piece.written for piece in (a, b) if piece.value is None)
+    is_mixed = None not in words and str in map(type, words)
+    if (is_mixed or is_filled) and not (a.blank or b.blank):
+        return literal(str(sign == "<>").upper())
+    return None
+
+
+def negated(piece: Piece) -> Piece:
+    return _piece("-" + piece.within(ATOM), SUM, -piece.value if isinstance(piece.value, float) else None)
 
 
 def called(name: str, arguments: Sequence[Piece]) -> Piece:
-    if sum(len(argument.text) for argument in arguments) > limits.FORMULA_LENGTH:
-        raise Untranslatable(TOO_LONG)
-    return Piece(f"{name}({', '.join(argument.text for argument in arguments)})")
+    """A call of one of the model's tables or functions."""
+    return _piece(f"{name}({', '.join(argument.text for argument in arguments)})", ATOM, None)
 
 
-def literal(value: Content) -> Piece:
-    if isinstance(value, float):
-        return Piece(text_of(value), SUM if value < 0 else ATOM)
-    text = text_of(value)
-    return Piece(text if text in ("TRUE", "FALSE") else '"' + text.replace('"', '""') + '"')
+def _computed(name: str, arguments: Sequence[Piece]) -> Piece:
+    """A call of a function that Excel and the model share."""
+    key, numbers, value = key_of(name), _numbers(arguments), None
+    if key not in FUNCTIONS or not FUNCTIONS[key].least <= len(arguments):
+        raise Untranslatable(f"gives {name}() {len(arguments)} values. Check them.")
+    if numbers and (len(numbers) <= FUNCTIONS[key].most or key in ("min", "max")):
+        with np.errstate(all="ignore"):
+            value = float(FUNCTIONS[key].compute(*numbers))
+    is_truth = key in ("and", "or", "not") or (key == "if" and all(a.is_truth for a in arguments[1:]))
+    return _piece(f"{name}({', '.join(a.text for a in arguments)})", ATOM, value, is_truth=is_truth)
+
+
+def total(pieces: Sequence[Piece]) -> Piece:
+    """The numbers of a long sum are added up at once."""
+    fixed = [piece for piece in pieces if isinstance(piece.value, float)]
+    if len(fixed) > 5:
+        others = (piece for piece in pieces if not isinstance(piece.value, float))
+        pieces = [*others, literal(float(sum(_numbers(fixed))))]
+    return joined("+", *pieces or [literal(0.0)])
+
+
+def chosen(number: Piece, options: Sequence[Piece]) -> Piece:
+    """The option with this number, counted from 1. With any other number it has no value."""
+    if len(options) > limits.FORMULA_BRACKETS // 2:
+        raise Untranslatable("chooses among too many cells. Put them on a sheet called Table NAME.")
+    piece, whole = joined("/", literal(0.0), literal(0.0)), _computed("INT", [number])
+    for position, option in reversed(list(enumerate(options, start=1))):
+        piece = _computed("IF", [joined("=", whole, literal(float(position))), option, piece])
+    return piece
 
 
 def rewritten(name: str, pieces: list[Piece]) -> Piece:
     """One of Excel's functions in terms of ours."""
+    zero, one = literal(0.0), literal(1.0)
     match key_of(name), len(pieces):
-        case "sum" | "product", 0:
-            return Piece("0")
         case "sum", _:
-            return joined("+", *pieces)
-        case "product" | "sumproduct", count if count:
-            return joined("*", *pieces)
+            return total(pieces)
+        case "product" | "sumproduct", _:
+            return joined("*", *pieces or [zero])
         case "average", count if count:
-            return joined("/", joined("+", *pieces), Piece(str(count)))
+            return joined("/", total(pieces), literal(float(count)))
         case "power", 2:
             return joined("^", *pieces)
         case "round", 2:
             # Excel rounds a half away from zero.
-            number, scale = pieces[0], joined("^", Piece("10"), pieces[1])
-            sign = called("IF", [joined("<", number, Piece("0")), Piece("-1"), Piece("1")])
-            scaled = joined("+", joined("*", called("ABS", [number]), scale), Piece("0.5"))
-            return joined("/", joined("*", sign, called("INT", [scaled])), scale)
+            number, digits = pieces
+            if isinstance(digits.value, float):
+                digits = literal(float(int(digits.value)))
+            scale = joined("^", literal(10.0), digits)
+            sign = _computed("IF", [joined("<", number, zero), negated(one), one])
+            scaled = joined("+", joined("*", _computed("ABS", [number]), scale), literal(0.5))
+            return joined("/", joined("*", sign, _computed("INT", [scaled])), scale)
         case "log", 1:
-            return called("LOG10", pieces)
+            return _computed("LOG10", pieces)
         case "log", 2:
-            return joined("/", called("LN", pieces[:1]), called("LN", pieces[1:]))
+            return joined("/", _computed("LN", pieces[:1]), _computed("LN", pieces[1:]))
         case "if", 2:
-            return called(name, [*pieces, Piece("0")])
+            return _computed(name, [*pieces, literal("FALSE")])
+        case "choose", count if count > 1:
+            return chosen(pieces[0], pieces[1:])
         case "pi", 0:
             return literal(math.pi)
         case "true" | "false", 0:
-            return Piece(name)
-    return called(name, pieces)
+            return literal(name.upper())
+    return _computed(name, pieces)

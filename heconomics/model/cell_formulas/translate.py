@@ -1,51 +1,42 @@
-"""A cell formula as text with names, bracketed so that it keeps Excel's order of operations.
+"""What stands for each cell that a formula uses: a name, a number, or its own formula written out."""
 
-Excel negates before it raises to a power, so that -2^2 is 4, and takes a^b^c from the left.
-"""
-
+import math
 import re
 from collections.abc import Mapping
-
-from openpyxl.formula.tokenizer import Token
+from dataclasses import dataclass, replace
 
 from heconomics.model import limits
-from heconomics.model.cell_formulas.dependence import Dependencies, function_of, tokens_of
-from heconomics.model.cell_formulas.pieces import (
-    ATOM,
-    LEVELS,
-    REWRITTEN,
-    SUM,
-    TOO_LONG,
-    Piece,
-    called,
-    joined,
-    literal,
-    rewritten,
-)
+from heconomics.model.cell_formulas.dependence import Dependencies
+from heconomics.model.cell_formulas.look_ups import LookUps
+from heconomics.model.cell_formulas.pieces import ATOM, TOO_LONG, Piece, literal, plain
+from heconomics.model.cell_formulas.reader import Reader
 from heconomics.model.cell_formulas.references import Area, Place, Untranslatable, place_of
-from heconomics.model.formulas.functions import FUNCTIONS
 from heconomics.model.formulas.parse import NAME, with_commas
+from heconomics.model.literals import to_number
 from heconomics.sheets.grid import ERROR_VALUES, Cell, CellFormula, Content, key_of, text_of
-from heconomics.sheets.numerals import is_numeral
+from heconomics.sheets.numerals import is_numeral, value_of
+from heconomics.sheets.problems import ModelError
 
-_DEEPEST = 50
-_REWRITE = (
-    "Rewrite it with + - * / ^, IF, AND, OR, NOT, MIN, MAX, SUM, PRODUCT, SUMPRODUCT, AVERAGE, ABS, EXP, LN, "
-    "LOG, POWER, SQRT, INT and ROUND; for a look-up, add a sheet called Table NAME."
-)
+RECALCULATE = "Open the workbook in Excel, press Ctrl+Alt+F9, and save it."
+# Only one is ever named, and a long column of sums would gather them all in each of its cells.
+_MOST_BYPASSES = 10
 
 
 class Translator:
     """Translates the formula of one of the model's cells, and the helper cells that it uses."""
 
     def __init__(
-        self, home: Cell, dependencies: Dependencies, typed: Mapping[Place, Content], replaced: str = ""
+        self, constants: "Constants", row: tuple[str, int] | None = None, replaced: str = ""
     ) -> None:
-        """`typed` holds the meanings of typed cells. `replaced` is a parameter that `home` replaces."""
-        self.home, self.dependencies, self.typed, self.replaced = home, dependencies, typed, replaced
-        self.workbook = dependencies.workbook
+        """The variables in `row` of a sheet go by their names. `replaced` is a parameter that does not."""
+        self.constants, self.row, self.replaced = constants, row, replaced
+        self.dependencies, self.workbook = constants.dependencies, constants.dependencies.workbook
         self.done: dict[Cell, Piece] = {}
         self.depth = 0
+        # Why a saved value that was needed is out of date, or may be.
+        self.doubt = ""
+        # The cells that it has read in place of a parameter or a setting.
+        self.bypasses: dict[Cell, None] = {}
 
     def formula(self, cell: Cell) -> Piece:
         assert isinstance(cell.value, CellFormula)
@@ -54,179 +45,167 @@ class Translator:
                 "is an array formula over several cells. Give each cell a formula of its own."
             )
         if cell not in self.done:
-            self.done[cell] = _Reader(self, cell).whole()
+            self.done[cell] = Reader(self, cell).whole()
         return self.done[cell]
 
     def value(self, cell: Cell) -> Piece:
         """What stands for a cell that a formula refers to."""
         place = place_of(cell)
+        if cell.value is None:
+            return Piece("", blank=cell)
         if (name := self.workbook.parameters.get(place)) and key_of(name) != self.replaced:
             return Piece(name)
-        if (name := self.workbook.variables.get(place)) and place[:2] == place_of(self.home)[:2]:
+        if (name := self.workbook.variables.get(place)) and place[:2] == self.row:
             return Piece(name)
-        piece = self._content(cell)
-        used = set(map(key_of, re.findall(NAME, piece.text)))
-        if name and used.intersection(map(key_of, self.workbook.variables.values())):
+        if place in self.dependencies.watched:
+            self.bypasses[cell] = None
+        piece = self._helper(cell) if isinstance(cell.value, CellFormula) else self._typed(cell)
+        is_by_name = name and piece.value is None
+        if is_by_name and self.workbook.variable_names & set(map(key_of, re.findall(NAME, piece.text))):
             raise Untranslatable(
                 f"uses {cell}, which holds for one row of its sheet only. Write {name} for it."
             )
-        return piece
+        return replace(piece, source=cell)
 
-    def _content(self, cell: Cell) -> Piece:
-        content = self.typed.get(place_of(cell), cell.value)
-        if isinstance(content, CellFormula):
-            if self.dependencies.of(cell).name or content.saved is None:
-                try:
-                    return self.formula(cell)
-                except Untranslatable as error:
-                    if not cell.row or str(error).startswith(("uses the cell", TOO_LONG)):
-                        raise
-                    raise Untranslatable(f"uses the cell {cell}, whose formula {error}") from error
-            content = content.saved
+    def constant(self, cell: Cell) -> "Constant":
+        constant = self.constants.of(cell)
+        self.doubt = self.doubt or constant.doubt
+        self.bypasses |= dict.fromkeys(constant.bypasses)
+        return constant
+
+    def _helper(self, cell: Cell) -> Piece:
+        try:
+            dependence = self.dependencies.of(cell)
+            if dependence.fault:
+                raise Untranslatable(dependence.fault)
+            if dependence.name:
+                piece = self.formula(cell)
+            else:
+                constant = self.constant(cell)
+                piece = constant.piece or self._literal(cell, constant.saved)
+        except Untranslatable as error:
+            if str(error).startswith(("uses the cell", TOO_LONG)):
+                raise
+            raise Untranslatable(f"uses the cell {cell}, whose formula {error}") from error
+        # A formula is never blank to the next one.
+        return literal(0.0) if piece.blank else piece
+
+    def _typed(self, cell: Cell) -> Piece:
+        content = self.constants.typed.get(place_of(cell), cell.value)
+        if problem := getattr(content, "problem", ""):
+            raise ModelError(problem)
+        if not isinstance(content, str) or cell not in self.workbook.quantities:
+            return self._literal(cell, content)
+        if is_numeral(text := text_of(content)):
+            return literal(value_of(text))
+        is_formula = self.dependencies.is_typed_formula(cell) or not text[:1].isalpha() or "(" in text
+        if not is_formula or text in ("", *ERROR_VALUES) or text.lower() == "rest":
+            return self._literal(cell, cell.value if text == "" else content)
+        level = ATOM if re.fullmatch(NAME, text) else -1
+        return Piece(with_commas(text).removeprefix("="), level, to_number(Cell(text, cell.sheet)))
+
+    def _literal(self, cell: Cell, content: Content) -> Piece:
         text = text_of(content)
-        if not text and content != "":
-            raise Untranslatable(f"uses {cell}, which is blank. Enter a number there, even if it is 0.")
-        if text in ERROR_VALUES or not isinstance(content, str | float) or text.lower() == "rest":
+        is_rest = text.lower() == "rest" and cell in self.workbook.quantities
+        if text in ERROR_VALUES or not isinstance(content, str | float) or is_rest:
             raise Untranslatable(f"uses {cell}, which holds {text}. Put a number or a formula there.")
         if isinstance(content, str) and is_numeral(text):
-            is_plain = place_of(cell) in self.typed and not getattr(content, "problem", "")
-            plain = text if is_plain else self.workbook.convention.plain(Cell(text, *place_of(cell)))
-            return Piece(plain or text, SUM if text[0] in "-−(" else ATOM)
-        is_typed = (
-            cell in self.workbook.quantities
-            and isinstance(content, str)
-            and not isinstance(cell.value, CellFormula)
-        )
-        if is_typed and (self.dependencies.is_typed_formula(cell) or not text[:1].isalpha() or "(" in text):
-            return Piece(with_commas(text).removeprefix("="), ATOM if re.fullmatch(NAME, text) else -1)
+            return literal(value_of(self.workbook.convention.plain(Cell(text, *place_of(cell))) or text))
         return literal(content)
 
-    def numbers(self, area: Area) -> dict[tuple[int, int], Piece]:
-        """By their positions within it. As in Excel, a range's blanks and words do not count."""
-        pieces = {}
+    def numbers(self, area: Area, *, truths: bool = False) -> dict[tuple[int, int], Piece]:
+        """By their positions within it. As in Excel, a range's blanks, words and truths do not count."""
+        pieces, live = {}, 0
         for cell in area.filled_cells():
-            is_text = type(cell.value) is str and cell not in self.workbook.quantities
-            if not cell.blank and not (is_text and cell.text not in ERROR_VALUES):
-                pieces[cell.row - area.rows.start, cell.column - area.columns.start] = self.value(cell)
-            if len(pieces) > limits.FORMULA_DEPTH:
+            shown = cell.value.saved if isinstance(cell.value, CellFormula) else cell.value
+            is_text = isinstance(shown, str) and shown not in ("", "TRUE", "FALSE", *ERROR_VALUES)
+            if is_text and cell not in self.workbook.quantities and not isinstance(cell.value, CellFormula):
+                continue
+            piece = self.value(cell)
+            is_digits = is_text and piece.value is not None and cell not in self.workbook.quantities
+            if not (isinstance(piece.value, str) or is_digits) and (truths or not piece.is_truth):
+                pieces[cell.row - area.rows.start, cell.column - area.columns.start] = piece
+            if (live := live + (piece.value is None)) > limits.FORMULA_DEPTH:
                 raise Untranslatable(TOO_LONG)
-        return {position: piece for position, piece in pieces.items() if piece.text[0] != '"'}
+        return pieces
 
 
-class _Reader:
-    """Recursive descent over one formula's tokens."""
+@dataclass(frozen=True)
+class Constant:
+    """The value of a formula that depends on no parameter: as it was saved, or else as it was worked out."""
 
-    def __init__(self, translator: Translator, cell: Cell) -> None:
+    saved: Content = None
+    piece: Piece | None = None
+    # Why its saved value, or one that it uses, is out of date, or may be.
+    doubt: str = ""
+    bypasses: tuple[Cell, ...] = ()
+
+
+class Constants:
+    """Works out the formulas that depend on no parameter where it can, and so checks their saved values."""
+
+    def __init__(self, dependencies: Dependencies, typed: Mapping[Place, Content]) -> None:
+        """`typed` holds the meanings of the model's typed cells."""
+        self.dependencies, self.typed = dependencies, typed
+        self.look_ups = LookUps(lambda cell: Translator(self).value(cell).value)
+        self._known: dict[Cell, Constant | Untranslatable | ModelError] = {}
+        self._stale: dict[Cell, str] = {}
+
+    def of(self, cell: Cell) -> Constant:
+        # In this order each finds what it uses done, so a long column is no deep recursion.
+        while cell not in self._known:
+            each, used = self.dependencies.fixed.popleft()
+            if stale := next((self._stale[other] for other in used if other in self._stale), ""):
+                self._stale[each] = stale
+            try:
+                self._known[each] = self._checked(each)
+            except (Untranslatable, ModelError) as error:
+                self._known[each] = error
+        if not isinstance(found := self._known[cell], Constant):
+            raise type(found)(*found.args)
+        return found
+
+    def _checked(self, cell: Cell) -> Constant:
         assert isinstance(cell.value, CellFormula)
-        self.translator, self.sheet, self.names = translator, cell.sheet, cell.value.names
-        self.tokens = list(reversed(tokens_of(str(cell.value))))
-
-    def whole(self) -> Piece:
-        piece = self.chain(0)
-        if self.tokens:
-            raise self.unexpected(self.tokens[-1])
-        return piece
-
-    def accept(self, kind: str, *values: str) -> str:
-        is_next = self.tokens and self.tokens[-1].type == kind and self.tokens[-1].value in values
-        return self.tokens.pop().value if is_next else ""
-
-    def chain(self, level: int) -> Piece:
-        if level == ATOM:
-            return self.signed()
-        piece = self.chain(level + 1)
-        while sign := self.accept(Token.OP_IN, *LEVELS[level]):
-            if sign == "&":
-                raise Untranslatable(f"joins texts with &, which cannot be translated. {_REWRITE}")
-            piece = joined(sign, piece, self.chain(level + 1))
-        return piece
-
-    def signed(self) -> Piece:
-        is_negated = False
-        while sign := self.accept(Token.OP_PRE, "+", "-"):
-            is_negated ^= sign == "-"
-        self.translator.depth += 1
-        if self.translator.depth > _DEEPEST:
-            raise Untranslatable(TOO_LONG)
-        piece = self.atom()
-        self.translator.depth -= 1
-        while self.accept(Token.OP_POST, "%"):
-            is_digits = re.fullmatch(r"[0-9.]+", piece.text)
-            piece = Piece(piece.text + "%") if is_digits else joined("/", piece, Piece("100"))
-        return Piece("-" + piece.within(ATOM), SUM) if is_negated else piece
-
-    def atom(self) -> Piece:
-        if not self.tokens:
-            raise Untranslatable("ends too soon. Complete it.")
-        token = self.tokens.pop()
-        if token.type == Token.PAREN and token.subtype == Token.OPEN:
-            piece = self.chain(0)
-            self.close(Token.PAREN)
-            return piece
-        if token.type == Token.FUNC and token.subtype == Token.OPEN:
-            return self.call(function_of(token))
-        if token.type != Token.OPERAND or token.subtype == Token.ERROR:
-            raise self.unexpected(token)
-        if token.subtype != Token.RANGE:
-            return Piece(token.value)
-        target = self.target(token)
-        if isinstance(target, Area) and target.size > 1:
-            raise Untranslatable(f"does arithmetic on the range {token.value}. {_REWRITE}")
-        if isinstance(target, Area):
-            return self.translator.value(target.sheet.cell(target.rows.start, target.columns.start))
-        return self.translator.formula(target) if target else Piece(token.value.lstrip("@"))
-
-    def target(self, token: Token) -> Area | Cell | None:
-        """A name that stands for an address is that address."""
-        target = self.translator.workbook.resolve(token.value.lstrip("@"), self.sheet, self.names)
-        if isinstance(target, Cell) and [inner.subtype for inner in tokens_of(target.text)] == [Token.RANGE]:
-            return self.translator.workbook.resolve(target.text[1:], self.sheet, self.names) or target
-        return target
-
-    def argument(self) -> Piece | Area:
-        is_alone = len(self.tokens) > 1 and self.tokens[-2].type in (Token.SEP, Token.FUNC)
-        if is_alone and self.tokens[-1].subtype == Token.RANGE:
-            target = self.target(self.tokens[-1])
-            if isinstance(target, Area) and target.size > 1:
-                self.tokens.pop()
-                return target
-        return self.chain(0)
-
-    def call(self, name: str) -> Piece:
-        key = key_of(name)
-        is_models = key in self.translator.dependencies.functions
-        if not (is_models or key in FUNCTIONS or key in REWRITTEN):
-            raise Untranslatable(f"calls {name}(), which cannot be translated. {_REWRITE}")
-        given: list[Piece | Area] = []
-        while not given or self.accept(Token.SEP, ",", ";"):
-            if self.tokens and self.tokens[-1].value == ")" and not given:
-                break
-            given.append(self.argument())
-        self.close(Token.FUNC)
-        areas = [area for area in given if isinstance(area, Area)]
-        if (
-            key == "sumproduct"
-            and areas == given
-            and len({(len(a.rows), len(a.columns)) for a in areas}) == 1
-        ):
-            factors = [self.translator.numbers(area) for area in areas]
-            shared = [position for position in factors[0] if all(position in each for each in factors)]
-            products = [joined("*", *(each[position] for each in factors)) for position in shared]
-            return joined("+", *products or [Piece("0")])
-        if areas and key not in ("sum", "product", "average", "min", "max", "and", "or"):
-            raise Untranslatable(f"gives {name}() a range that cannot be translated. {_REWRITE}")
-        pieces = [
-            p for a in given for p in (self.translator.numbers(a).values() if isinstance(a, Area) else [a])
-        ]
-        return called(name, pieces) if is_models else rewritten(name, pieces)
-
-    def close(self, kind: str) -> None:
-        if not self.accept(kind, ")"):
-            raise (
-                self.unexpected(self.tokens[-1])
-                if self.tokens
-                else Untranslatable("lacks a bracket. Add it.")
+        saved, translator = cell.value.saved, Translator(self)
+        if saved in ERROR_VALUES:
+            raise Untranslatable(
+                f"gives {saved}, one of Excel's error values. Mend it, or the cells that it uses."
             )
+        try:
+            piece = translator.formula(cell)
+        except (Untranslatable, ModelError) as error:
+            if saved is None and (isinstance(error, ModelError) or str(error).startswith("uses")):
+                raise
+            return self._unchecked(cell)
+        if piece.value is None and not piece.blank and saved is not None:
+            return self._unchecked(cell)
+        piece = piece if piece.value is None else plain(piece)
+        checked = Constant(None, piece, translator.doubt, tuple(translator.bypasses)[:_MOST_BYPASSES])
+        if saved is None or (piece.blank and saved in (0, "")):
+            return checked
+        if _is_same(saved, piece):
+            return replace(checked, saved=saved, piece=None)
+        now = "a blank" if piece.blank else piece.text
+        self._stale[cell] = f"{cell} was saved as {text_of(saved)}, but its cells now give {now}"
+        return replace(checked, doubt=f"{self._stale[cell]}, which is used")
 
-    def unexpected(self, token: Token) -> Untranslatable:
-        return Untranslatable(f'has "{token.value}" where it cannot be translated. {_REWRITE}')
+    def _unchecked(self, cell: Cell) -> Constant:
+        assert isinstance(cell.value, CellFormula)
+        if cell.value.saved is None:
+            raise Untranslatable(f"has no saved value. {RECALCULATE}")
+        if cell in self._stale:
+            raise Untranslatable(f"has a saved value that is out of date: {self._stale[cell]}. {RECALCULATE}")
+        doubt = f"{cell} may not have been calculated before the workbook was saved"
+        bypass = self.dependencies.of(cell).bypass
+        return Constant(cell.value.saved, None, doubt * cell.value.is_doubtful, (bypass,) if bypass else ())
+
+
+def _is_same(saved: Content, piece: Piece) -> bool:
+    """What is saved as a date or as text cannot be set beside a number."""
+    number = {"TRUE": 1.0, "FALSE": 0.0}.get(saved, saved) if isinstance(saved, str) else saved
+    if isinstance(number, float) and isinstance(piece.value, float):
+        return math.isclose(number, piece.value, rel_tol=1e-9, abs_tol=1e-12)
+    if isinstance(saved, str) and isinstance(piece.value, str):
+        return key_of(saved) == key_of(piece.value)
+    return not isinstance(number, float) and saved != ""

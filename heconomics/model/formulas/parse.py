@@ -56,7 +56,8 @@ def parse(cell: Cell) -> Node:
         raise cell.error(date_message(cell.text))
     if text in ERROR_VALUES:
         raise cell.error(f"{text} is one of Excel's error values. Mend the formula that gave it.")
-    if (plain := Convention().plain(cell)) and math.isfinite(value_of(plain)):
+    plain = None if re.fullmatch(NAME, text) else Convention().plain(cell)
+    if plain and math.isfinite(value_of(plain)):
         return Number(value_of(plain))
     ends = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) ?- ?([0-9]{1,15}(?:\.[0-9]+)?)%?", plain_marks(text))
     if ends and float(ends[1]) < float(ends[2]):

@@ -8,6 +8,7 @@ import numpy as np
 from heconomics.model.arrays import Value
 from heconomics.model.curves.primitives import running_sum
 from heconomics.model.formulas.functions import BUILT_IN
+from heconomics.model.formulas.needs import Needs
 from heconomics.model.formulas.syntax import Call, Formula, LookUp, Name, Node, Number, Text
 from heconomics.model.tables import Table
 
@@ -19,14 +20,15 @@ class Definitions:
     # The parameters, `time` and `age`. Strategies and subgroups bring their own variables.
     formulas: Mapping[str, Formula]
     tables: Mapping[str, Table]
-    # Every name that a name depends on, however indirectly, itself included.
-    needs: Mapping[str, frozenset[str]]
-    # A name ranks after all that it needs.
-    rank: Mapping[str, int]
+    needs: Needs
     spelling: Mapping[str, str]
 
+    @property
+    def rank(self) -> Mapping[str, int]:
+        return self.needs.rank
+
     def needed_by(self, names: Iterable[str]) -> frozenset[str]:
-        return frozenset().union(*(self.needs[name] for name in names))
+        return frozenset(self.needs.names_of(self.needs.bits_needed_by(names)))
 
 
 class Scope:
@@ -47,6 +49,9 @@ class Scope:
         self.variables = variables or {}
         self.parent = parent
         self._values = dict(given)
+        # As bits: the names that are given here, and those that have been computed in order.
+        self._given = definitions.needs.bits_of(given) if parent else 0
+        self._computed = 0
         # The tables that were called past their last key, if only in a branch that was not taken.
         self.overrun: set[str] = parent.overrun if parent else set()
 
@@ -73,18 +78,19 @@ class Scope:
     def __getitem__(self, name: str) -> Value:
         if name in self._values:
             return self._values[name]
-        needs = self.definitions.needs[name]
-        if self.parent and needs.isdisjoint(self.given):
+        bits = self.definitions.needs.bits[name]
+        if self.parent and not bits & self._given:
             return self.parent[name]
-        if len(needs) > 8:
+        if bits.bit_count() > 8:
             # Bottom up, so that a long chain of parameters does not become a deep recursion.
-            for needed in sorted(needs, key=self.definitions.rank.__getitem__):
+            for needed in self.definitions.needs.names_of(bits & ~self._computed):
                 self._compute(needed)
+            self._computed |= bits
         return self._compute(name)
 
     def _compute(self, name: str) -> Value:
         if name not in self._values:
-            if self.parent and self.definitions.needs[name].isdisjoint(self.given):
+            if self.parent and not self.definitions.needs.bits[name] & self._given:
                 return self.parent._compute(name)
             formula = self.formula_of(name)
             outer = self.parent[name] if self.parent and not formula else np.float64("nan")

@@ -4,12 +4,16 @@ import datetime
 import re
 from xml.etree.ElementTree import Element
 
-from heconomics.sheets.filling import Budget, Filling
+from heconomics.sheets.filling import Budget
 from heconomics.sheets.grid import CellFormula, Content, Sheet
 from heconomics.sheets.workbooks.archive import Archive, attributes_of, tag_of
+from heconomics.sheets.workbooks.gathering import Corners, Gathering
 
 _KIND = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _PLACE = r"\$?('(?:[^']|'')*'|[^.'$]*)\.([$\w]+)"
+# A copy shows these as near as their kind allows.
+_FORMATS = {"percentage": "0.0#%", "currency": "#,##0.00"}
+_SIGNS = {";": ",", "|": ";", "COM.MICROSOFT.": "_xlfn.", "LEGACY.": ""}
 
 
 def read_ods(archive: Archive, budget: Budget) -> tuple[Sheet, ...]:
@@ -17,56 +21,60 @@ def read_ods(archive: Archive, budget: Budget) -> tuple[Sheet, ...]:
     names: dict[str, str] = {}
     # Names that come before a table's end belong to that table, and those after the last to the workbook.
     waiting: dict[str, str] = {}
-    merged: list[tuple[int, int, int, int]] = []
-    filling, row = Filling("", budget), 1
+    table = _Table(budget, names)
     for element in archive.elements("content.xml", "table-row", "table", "named-range", "named-expression"):
         given = attributes_of(element)
         if tag_of(element) == "table-row":
-            repeats = int(given.get("number-rows-repeated", 1))
-            _read_row(element, range(row, row + repeats), filling, names, merged)
-            row += repeats
+            table.read_row(element, int(given.get("number-rows-repeated", 1)))
         elif tag_of(element) == "table":
-            filling.name = given.get("name", "")
-            for corners in merged:
-                filling.merge(*corners)
-            sheets.append(filling.sheet())
-            names |= {f"{filling.name}!{name}": formula for name, formula in waiting.items()}
-            filling, row, merged, waiting = Filling("", budget), 1, [], {}
+            sheet = table.sheet(given.get("name", ""))
+            # The others are what is remembered of links to other files.
+            sheets += [sheet] if sheet.name and not re.match(r"'.*'#", sheet.name) else []
+            names |= {f"{sheet.name}!{name}": formula for name, formula in waiting.items()}
+            table, waiting = _Table(budget, names), {}
         else:
             waiting[given["name"]] = _in_excel(given.get("expression") or f"=[{given['cell-range-address']}]")
     names |= waiting
     return tuple(sheets)
 
 
-def _read_row(
-    element: Element,
-    rows: range,
-    filling: Filling,
-    names: dict[str, str],
-    merged: list[tuple[int, int, int, int]],
-) -> None:
-    column = 1
-    for cell in element:
-        given = attributes_of(cell)
-        columns = range(column, column + int(given.get("number-columns-repeated", 1)))
-        column, value = columns.stop, _value(cell, given)
-        if "formula" in given:
-            value = CellFormula.of(_in_excel(given["formula"]), value, names)
-        for row in rows if value is not None else ():
-            for each in columns:
-                kept = filling.get(row, each)
-                filling.put(
-                    row, each, CellFormula.of(kept, value, names) if isinstance(kept, CellFormula) else value
-                )
-        down, across = (int(given.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
-        if down * across > 1:
-            merged.append((rows.start, columns.start, rows.start + down - 1, columns.start + across - 1))
-        down, across = (int(given.get(f"number-matrix-{way}-spanned", 1)) for way in ("rows", "columns"))
-        if down * across > 1 and isinstance(value, CellFormula):
-            # The other cells of an array formula would pass for constants.
-            for row in range(rows.start, rows.start + down):
-                for each in range(columns.start, columns.start + across):
-                    filling.put(row, each, CellFormula.of("", None, names))
+class _Table:
+    def __init__(self, budget: Budget, names: dict[str, str]) -> None:
+        self.filling, self.names, self.row = Gathering("", budget), names, 1
+        self.merged: list[Corners] = []
+        self.arrays: list[tuple[CellFormula, Corners]] = []
+
+    def read_row(self, element: Element, repeats: int) -> None:
+        rows, column = range(self.row, self.row + repeats), 1
+        for cell in element:
+            given = attributes_of(cell)
+            columns = range(column, column + int(given.get("number-columns-repeated", 1)))
+            column, value = columns.stop, _value(cell, given)
+            if "formula" in given:
+                value = CellFormula.of(_in_excel(given["formula"]), value, self.names)
+            for row in rows if value is not None else ():
+                for each in columns:
+                    self.filling.put(row, each, value)
+                    self.filling.format(row, each, _FORMATS.get(cell.get(_KIND, ""), ""))
+            if corners := _spanned(given, "number-{}-spanned", rows.start, columns.start):
+                self.merged.append(corners)
+            corners = _spanned(given, "number-matrix-{}-spanned", rows.start, columns.start)
+            if corners and isinstance(value, CellFormula):
+                self.arrays.append((value, corners))
+        self.row = rows.stop
+
+    def sheet(self, name: str) -> Sheet:
+        self.filling.name = name
+        for array in self.arrays:
+            self.filling.spread(*array)
+        for corners in self.merged:
+            self.filling.merge(*corners)
+        return self.filling.sheet()
+
+
+def _spanned(given: dict[str, str], attribute: str, row: int, column: int) -> Corners | None:
+    down, across = (given.get(attribute.format(way)) for way in ("rows", "columns"))
+    return (row, column, row + int(down or 1) - 1, column + int(across or 1) - 1) if down or across else None
 
 
 def _value(cell: Element, given: dict[str, str]) -> Content:
@@ -85,7 +93,7 @@ def _value(cell: Element, given: dict[str, str]) -> Content:
         return datetime.timedelta(hours=hours, minutes=minutes, seconds=seconds)
     if kind == "boolean":
         return given["boolean-value"].upper()
-    return text or ("" if kind else None)
+    return text or ("" if kind or (len(cell) and "formula" in given) else None)
 
 
 def _text(element: Element) -> str:
@@ -100,7 +108,7 @@ def _in_excel(formula: str) -> str:
 
     def respelled(match: re.Match[str]) -> str:
         if match[1] is None:
-            return "," if match[0] == ";" else match[0]
+            return _SIGNS.get(match[0], match[0])
         if "#REF!" in match[1]:
             return "#REF!"
         place = re.fullmatch(rf"{_PLACE}(?::{_PLACE})?", match[1])
@@ -110,4 +118,4 @@ def _in_excel(formula: str) -> str:
         return f"{place[1]}{last}{'!' if place[1] else ''}{place[2]}{':' + place[4] if place[4] else ''}"
 
     body = formula.partition("=")[2] if re.match(r"(\w+:)?=", formula) else formula.removeprefix("of:")
-    return "=" + re.sub(r'"(?:[^"]|"")*"|\[([^\]]*)\]|;', respelled, body)
+    return "=" + re.sub(r'"(?:[^"]|"")*"|\[([^\]]*)\]|[;|]|\b(?:COM\.MICROSOFT|LEGACY)\.', respelled, body)

@@ -8,12 +8,13 @@ from typing import Any
 import xlrd
 from xlrd.compdoc import CompDoc
 
-from heconomics.sheets.filling import Budget, Filling
+from heconomics.sheets.filling import Budget
 from heconomics.sheets.grid import CellFormula, Content, Sheet
+from heconomics.sheets.workbooks.gathering import Corners, Gathering
 from heconomics.sheets.workbooks.xls_formulas import Decoder
 
 # The kinds of record, as numbered in [MS-XLS] 2.3.
-_FORMULA, _END, _SHEET, _SHARED, _START = 0x06, 0x0A, 0x85, 0x4BC, 0x809
+_FORMULA, _END, _SHEET, _ARRAY, _SHARED, _START = 0x06, 0x0A, 0x85, 0x221, 0x4BC, 0x809
 
 
 def read_xls(data: bytes, budget: Budget) -> tuple[Sheet, ...]:
@@ -28,14 +29,19 @@ def read_xls(data: bytes, budget: Budget) -> tuple[Sheet, ...]:
     names = decoder.defined_names()
     sheets = []
     for sheet, start in zip(book.sheets(), starts, strict=True):
-        filling = Filling(sheet.name, budget)
+        filling = Gathering(sheet.name, budget)
         for row in range(sheet.nrows):
             for column, cell in enumerate(sheet.row(row)):
                 if (value := _value(cell, book.datemode)) is not None:
                     filling.put(row + 1, column + 1, value)
-        for row, column, code in _formulas(stream, start):
-            saved = filling.get(row + 1, column + 1)
-            filling.put(row + 1, column + 1, CellFormula.of(decoder.text(code, row, column), saved, names))
+                    if used := book.format_map.get(book.xf_list[cell.xf_index].format_key):
+                        filling.format(row + 1, column + 1, used.format_str or "")
+        for row, column, code, array in _formulas(stream, start):
+            formula = CellFormula.of(decoder.text(code, row, column), filling.get(row + 1, column + 1), names)
+            if array:
+                filling.spread(formula, array)
+            elif not isinstance(filling.get(row + 1, column + 1), CellFormula):
+                filling.put(row + 1, column + 1, formula)
         for top, bottom, left, right in sheet.merged_cells:
             filling.merge(top + 1, left + 1, bottom, right)
         sheets.append(filling.sheet())
@@ -67,14 +73,20 @@ def _records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
         position += 4 + size
 
 
-def _formulas(stream: bytes, start: int) -> Iterator[tuple[int, int, bytes]]:
-    """Each formula's row, column and code. One that was filled down points to the first of its cells."""
-    cells: list[tuple[int, int, bytes]] = []
+def _formulas(stream: bytes, start: int) -> Iterator[tuple[int, int, bytes, Corners | None]]:
+    """Each formula's row, column and code, and the cells that it fills if it is an array formula.
+
+    One that was filled down points to the first of its cells.
+    """
+    cells: list[tuple[int, int, bytes, Corners | None]] = []
     shared: dict[bytes, bytes] = {}
     for kind, body in _records(stream, start):
         if kind == _FORMULA:
             row, column, size = struct.unpack_from("<HH16xH", body)
-            cells.append((row, column, body[22 : 22 + size]))
+            cells.append((row, column, body[22 : 22 + size], None))
+        elif kind == _ARRAY:
+            top, bottom, left, right, size = struct.unpack_from("<HHBB6xH", body)
+            cells[-1] = top, left, body[14 : 14 + size], (top + 1, left + 1, bottom + 1, right + 1)
         elif kind == _SHARED:
             shared[cells[-1][2]] = body[10 : 10 + struct.unpack_from("<H", body, 8)[0]]
-    return ((row, column, shared.get(code, code)) for row, column, code in cells)
+    return ((row, column, shared.get(code, code), array) for row, column, code, array in cells)

@@ -9,7 +9,7 @@ from typing import Any
 import xlrd
 from xlrd.formula import func_defs
 
-from heconomics.sheets.grid import column_letters
+from heconomics.sheets.grid import column_letters, quoted
 
 _OPERATORS = dict(
     enumerate(["+", "-", "*", "/", "^", "&", "<", "<=", "=", ">=", ">", "<>", " ", ",", ":"], 0x03)
@@ -109,7 +109,7 @@ class Decoder:
             return "[1]Sheet!"
         if first < 0 or first != last:
             raise LookupError(first)
-        return "'" + str(self.sheets[first]).replace("'", "''") + "'!"
+        return quoted(self.sheets[first]) + "!"
 
 
 def _string(data: bytes, start: int) -> tuple[str, int]:

@@ -15,9 +15,11 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900, from_excel
 
-from heconomics.sheets.filling import Budget, Filling
-from heconomics.sheets.grid import CellFormula, Content, Sheet, column_letters, column_number
+from heconomics.sheets.filling import Budget
+from heconomics.sheets.grid import CellFormula, Content, Sheet, column_letters, column_number, key_of
 from heconomics.sheets.workbooks.archive import Archive, attributes_of, elements_of, tag_of
+from heconomics.sheets.workbooks.gathering import Corners, Gathering
+from heconomics.sheets.workbooks.xlsx_tables import ExcelTable, with_addresses
 
 # The built-in formats of East Asian dates, which have no entry in the file.
 _ASIAN_DATES = (*range(27, 37), *range(50, 59))
@@ -27,9 +29,12 @@ def read_xlsx(archive: Archive, budget: Budget) -> tuple[Sheet, ...]:
     workbook = _Workbook(archive, budget)
     sheets = tuple(workbook.sheet(name, part) for name, part in workbook.parts.items())
     # Programs that cannot calculate save 0 with every formula, and ask Excel to calculate on opening.
-    if workbook.is_uncalculated and not any(formula.saved for formula in workbook.formulas):
-        for formula in workbook.formulas:
-            formula.saved = None
+    if workbook.is_uncalculated:
+        values = (value for sheet in sheets for row in sheet.rows for value in row)
+        formulas = [value for value in values if isinstance(value, CellFormula)]
+        if all(not formula.saved and (formula.is_doubtful or formula.saved != 0) for formula in formulas):
+            for formula in formulas:
+                formula.saved = None
     return sheets
 
 
@@ -48,7 +53,10 @@ def _links(archive: Archive, part: str) -> dict[str, tuple[str, str]]:
 def _text(element: Element) -> str:
     """The runs of a text, without its phonetic guide."""
     runs = (t for child in element if tag_of(child) != "rPh" for t in child.iter() if tag_of(t) == "t")
-    text = "".join(run.text or "" for run in runs)
+    return _unescaped("".join(run.text or "" for run in runs))
+
+
+def _unescaped(text: str) -> str:
     return (
         re.sub(r"_x(00[0-9A-Fa-f]{2})_", lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
     )
@@ -75,8 +83,7 @@ class _Workbook:
         links = _links(archive, main)
         self.parts: dict[str, str] = {}
         self.names: dict[str, str] = {}
-        self.formulas: list[CellFormula] = []
-        self.epoch, self.is_uncalculated = CALENDAR_WINDOWS_1900, False
+        self.epoch, self.is_uncalculated, self.is_unfinished = CALENDAR_WINDOWS_1900, False, False
         titles = []
         for element in archive.elements(main, "sheet", "definedName", "workbookPr", "calcPr"):
             given = attributes_of(element)
@@ -91,14 +98,38 @@ class _Workbook:
             elif given.get("date1904") in ("1", "true"):
                 self.epoch = CALENDAR_MAC_1904
             self.is_uncalculated |= given.get("fullCalcOnLoad") in ("1", "true")
+            self.is_unfinished |= given.get("calcCompleted") in ("0", "false")
+            self.is_unfinished |= given.get("calcMode") == "manual" and given.get("calcOnSave") in (
+                "0",
+                "false",
+            )
+        self.tables = dict(table for name, part in self.parts.items() for table in self._tables(name, part))
+        self.names |= {name: with_addresses(formula, self.tables) for name, formula in self.names.items()}
         kinds = dict(links.values())
         self.texts = []
         for element in archive.elements(kinds.get("sharedStrings", ""), "si"):
             budget.spend(1)
             self.texts.append(_text(element))
-        self.date_styles = self._date_styles(kinds.get("styles", ""))
+        self.formats = self._formats(kinds.get("styles", ""))
+        self.date_styles = {style for style, code in self.formats.items() if is_date_format(code)}
 
-    def _date_styles(self, part: str) -> set[str]:
+    def _tables(self, sheet: str, part: str) -> Iterator[tuple[str, ExcelTable]]:
+        paths = [path for kind, path in _links(self.archive, part).values() if kind == "table"]
+        for element in (element for path in paths for element in self.archive.elements(path, "table")):
+            columns = (each.get("name", "") for each in element.iter() if tag_of(each) == "tableColumn")
+            yield (
+                key_of(element.get("displayName", "")),
+                ExcelTable(
+                    sheet,
+                    _corners(element.attrib["ref"]),
+                    int(element.get("headerRowCount", 1)),
+                    int(element.get("totalsRowCount", 0)),
+                    tuple(map(_unescaped, columns)),
+                ),
+            )
+
+    def _formats(self, part: str) -> dict[str, str]:
+        """The number format of each style that has one."""
         formats = dict(BUILTIN_FORMATS) | dict.fromkeys(_ASIAN_DATES, "yyyy")
         styles: list[int] = []
         for element in self.archive.elements(part, "numFmts", "cellXfs"):
@@ -106,12 +137,16 @@ class _Workbook:
                 formats |= {int(each.attrib["numFmtId"]): each.attrib["formatCode"] for each in element}
             else:
                 styles = [int(each.get("numFmtId", 0)) for each in element]
-        return {str(n) for n, style in enumerate(styles) if is_date_format(formats.get(style, "General"))}
+        return {
+            str(n): formats[style]
+            for n, style in enumerate(styles)
+            if formats.get(style, "General") != "General"
+        }
 
     def sheet(self, name: str, part: str) -> Sheet:
-        filling, row = Filling(name, self.budget), 0
+        filling, row = Gathering(name, self.budget), 0
         shared: dict[str, Translator] = {}
-        areas: list[tuple[str, str]] = []
+        arrays: list[tuple[CellFormula, Corners]] = []
         for element in elements_of(_without_empty_rows(self.archive.pieces(part)), "row", "mergeCell"):
             if tag_of(element) == "mergeCell":
                 filling.merge(*_corners(element.attrib["ref"]))
@@ -126,35 +161,27 @@ class _Workbook:
                     value = self._value(cell, space)
                     if (formula := cell.find(space + "f")) is not None:
                         text = _formula_text(formula, f"{column_letters(column)}{row}", shared)
+                        value = CellFormula.of(
+                            with_addresses(text, self.tables, name, row), value, self.names
+                        )
+                        is_placeholder = self.is_uncalculated and cell.findtext(space + "v") == "0"
+                        value.is_doubtful = is_placeholder or self.is_unfinished
                         if formula.get("t") in ("array", "dataTable"):
-                            areas.append((formula.attrib["ref"], text))
-                        value = self._formula(text, value)
+                            arrays.append((value, _corners(formula.attrib["ref"])))
                     if value is not None:
                         filling.put(row, column, value)
-        for area, text in areas:
-            self._spread(filling, area, text)
+                        if code := self.formats.get(cell.get("s", "")):
+                            filling.format(row, column, code)
+        for array in arrays:
+            filling.spread(*array)
         return filling.sheet()
-
-    def _formula(self, text: str, saved: Content, area: str = "") -> CellFormula:
-        self.formulas.append(CellFormula.of(text, saved, self.names, area))
-        return self.formulas[-1]
-
-    def _spread(self, filling: Filling, area: str, text: str) -> None:
-        """Only the first cell of an array formula holds it; the others would pass for constants."""
-        top, left, bottom, right = _corners(area)
-        self.budget.spend((bottom - top + 1) * (right - left + 1))
-        for row in range(top, bottom + 1):
-            for column in range(left, right + 1):
-                value = filling.get(row, column)
-                saved = value.saved if isinstance(value, CellFormula) else value
-                filling.put(row, column, self._formula(text, saved, area))
 
     def _value(self, cell: Element, space: str) -> Content:
         kind, text = cell.get("t", "n"), cell.findtext(space + "v")
         if kind == "inlineStr":
             return text if (inline := cell.find(space + "is")) is None else _text(inline)
         if kind == "str" or not text:
-            return text if kind == "str" else None
+            return text and _unescaped(text) if kind == "str" else None
         if kind == "n":
             return self._date(float(text)) if cell.get("s") in self.date_styles else float(text)
         if kind == "d":
@@ -180,6 +207,6 @@ def _formula_text(formula: Element, reference: str, shared: dict[str, Translator
     return str(shared[formula.attrib["si"]].translate_formula(reference))
 
 
-def _corners(area: str) -> tuple[int, int, int, int]:
+def _corners(area: str) -> Corners:
     left, top, right, bottom = (edge or 1 for edge in range_boundaries(area))
     return top, left, bottom, right
