@@ -47,7 +47,7 @@ def for_draws(model: Model) -> Model:
     """The model as a PSA runs it."""
     settings = model.settings
     if not is_noisy(model):
-        return replace(model, settings=replace(settings, engine="cohort")) if settings.is_simulated else model
+        return model
     return with_patients(model, settings.patients_per_draw or quick_patients(model, settings.draws))
 
 

@@ -10,6 +10,7 @@ from heconomics.analysis.terms import TIE, Terms
 from heconomics.engines.microsimulation.blocks import patients_by_subgroup
 from heconomics.engines.noise import against
 from heconomics.engines.outcomes import OUTCOMES, Outcomes
+from heconomics.engines.surveillance.simulated_flow import equal_groups
 from heconomics.model import limits
 from heconomics.model.arrays import Array
 from heconomics.model.distributions import Z_95
@@ -23,8 +24,10 @@ _MATERIAL = 0.05
 
 
 def patients_run(model: Model) -> int:
-    """The setting, or a few more where a list or a small subgroup calls for them."""
-    return sum(patients_by_subgroup(model))
+    """The setting, or a few more where a list, a small subgroup or equal groups call for them."""
+    counts = patients_by_subgroup(model)
+    groups, sizes = equal_groups(counts) if model.structure.programme else (1, counts)
+    return groups * sum(sizes)
 
 
 def error_columns(outcomes: Outcomes, subgroup: int | None = None) -> dict[str, Array]:

@@ -53,14 +53,14 @@ class Patients:
         if listed := subgroups[0].listed:
             own = {"listed_as": np.array(listed)[listed_rows(numbers, len(listed))]}
         death = self._first([key for key, state in model.structure.states.items() if state.dead]).T
-        columns = {name: values[:, None] for name, values in (own | {"weight": self.weights}).items()}
+        columns = {name: values[:, None] for name, values in (own | {"share": self.weights}).items()}
         columns |= {name: self.outcome(name).T for name in OUTCOMES}
         columns["years_to_death"] = np.where(death == NEVER, np.nan, death * model.settings.years_a_cycle)
         table = long_table({"patient": numbers + 1, "strategy": model.strategy_names}, columns)
         for key in dict.fromkeys(key for subgroup in subgroups for key in subgroup.traits):
             parts = [self._variable(n, key) for n in range(len(subgroups))]
             values = np.repeat(np.concatenate(parts), len(model.strategy_names))
-            table.insert(table.shape[1], model.definitions.spelling[key], values, allow_duplicates=True)
+            table[model.definitions.spelling[key] + " (trait)" * (key in table)] = values
         return table
 
     def _variable(self, subgroup: int, key: str) -> Value:
@@ -106,7 +106,8 @@ class Patients:
                 raise ModelError(
                     f'unknown state "{name}". {suggest(name, (s.name for s in states.values()))}'
                 )
-        first = self._first([key for key, s in states.items() if s.dead or key in map(key_of, until)])
+        # Those whose path ends in the tree live no years, in the totals as here.
+        first = self._first(["", *(key for key, s in states.items() if s.dead or key in map(key_of, until))])
         cycles = np.arange(model.settings.cycles + 1.0)
         curves = np.zeros((len(first), len(cycles)))
         parts = np.split(first, np.cumsum(self.counts)[:-1], axis=1)
@@ -116,8 +117,8 @@ class Patients:
         return long_table({"strategy": model.strategy_names, "cycle": range(len(cycles))}, columns)
 
     def _first(self, keys: Sequence[str]) -> Value:
-        """[strategy, patient]: the boundary at which any of these states is first reached."""
-        wanted = np.array([key in keys for key in self.base.model.structure.states], bool)
+        """[strategy, patient]: the boundary at which any of these states is first reached; "" is none."""
+        wanted = np.array([key in keys for key in (*self.base.model.structure.states, "")])
         firsts = [lives.reached[:, wanted].min(axis=1, initial=NEVER) for lives in self.lives]
         return np.concatenate(firsts, axis=-1)
 

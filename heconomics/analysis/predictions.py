@@ -60,14 +60,15 @@ class Setting:
 
 
 def settings_of(model: Model, targets: Sequence[Target]) -> list[Setting]:
+    """Each is on the cohort engine if it can be."""
     by_scenario: dict[str, list[Target]] = {}
     for part in dict.fromkeys(part for target in targets for part in target.parts):
         by_scenario.setdefault(part.scenario, []).append(part)
-    problems, settings = Problems(), []
+    problems, settings, exact = Problems(), [], exact_if_possible(model)
     shared: dict[tuple[str, ...], Model] = {}
     for name, own in by_scenario.items():
         changes = model.scenario(name) if name else None
-        scenario, quantities = changed(model, changes) if changes else model, {}
+        scenario, quantities = exact_if_possible(changed(model, changes)) if changes else exact, {}
         for target in own:
             with problems.collecting():
                 quantities[target] = quantity_of(target, scenario)
@@ -77,7 +78,7 @@ def settings_of(model: Model, targets: Sequence[Target]) -> list[Setting]:
         is_plain = not (changes and changes.settings) and all(
             _is_number(each, key) for each in (model, scenario) for key in replaced
         )
-        base = shared.setdefault(names, following(model, names)) if is_plain else None
+        base = shared.setdefault(names, following(exact, names)) if is_plain else None
         settings.append(Setting(following(scenario, names), quantities, replaced, numbers, base))
     problems.raise_errors()
     return settings

@@ -8,6 +8,7 @@ import pandas as pd
 
 from heconomics.analysis.measures import measure_named
 from heconomics.analysis.terms import Terms
+from heconomics.engines.surveillance.chances import programme_of
 from heconomics.engines.surveillance.clinical import Clinical, clinical_outcomes, ratio
 from heconomics.engines.surveillance.run import exact_base_case
 from heconomics.engines.surveillance.trials import Trials, simulate_trials
@@ -15,9 +16,11 @@ from heconomics.model.arrays import Array
 from heconomics.model.model import Model
 from heconomics.model.schedule_strategies import following
 from heconomics.sheets.grid import key_of
-from heconomics.sheets.problems import ModelError, suggest
+from heconomics.sheets.problems import ModelError, distinct, suggest
 
 OUTCOMES = ("share_found", "latency", "false_positive_patients")
+# Below these numbers, of patients in an arm and of events in both, the normal approximation is rough.
+_FEW_PATIENTS, _FEW_EVENTS = 30, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +82,11 @@ def trial(
 ) -> Trial:
     """Each subgroup has a trial of its own, with `patients` in each arm.
 
-    The level is `alpha` over `comparisons`, which is by default the number of subgroups.
+    The level is `alpha` over `comparisons`, which is by default the number of subgroups that are tried.
     """
     _check(model, first, second, patients, alpha, comparisons, trials)
     model = following(model, [first, second])
+    _require_schedules(model)
     terms, known, exact = Terms.of(model), clinical_outcomes(model), exact_base_case(model)
     wanted = {measure_named(name, terms): name for name in outcomes or OUTCOMES}
     for key, name in wanted.items():
@@ -90,10 +94,11 @@ def trial(
             raise ModelError(f'a trial cannot measure "{name}". {suggest(key, known)}')
     chosen = _subgroups(model, subgroups)
     comparisons = comparisons or len(chosen)
-    rows = []
+    rows, rough = [], list[str]()
     for n in chosen:
         arms = [simulate_trials(model, arm, patients=patients, trials=trials, subgroup=n) for arm in (0, 1)]
         for name in wanted:
+            rough += [name] if _is_rough(arms, name) else []
             expected = exact.by_subgroup[name][:, n, 0]
             rows.append(
                 {"subgroup": model.structure.subgroups[n].name, "outcome": name}
@@ -101,9 +106,10 @@ def trial(
                 | {"expected_first": expected[0], "expected_second": expected[1]}
             )
     table, warnings = pd.DataFrame(rows), list(exact.warnings)
-    if (table[["n_first", "n_second"]] < 30).any(axis=None):
+    if rough:
         warnings.append(
-            "Some outcomes are counted among fewer than 30 patients, so their p-values are rough."
+            f"The p-values of {', '.join(distinct(rough))} are rough: somewhere they rest on fewer than "
+            f"{_FEW_PATIENTS} patients in an arm, or fewer than {_FEW_EVENTS} events in both."
         )
     measured = {name: known[name] for name in wanted}
     return Trial(
@@ -126,6 +132,23 @@ def _check(
     for name, (count, least) in counts.items():
         if count is not None and (not isinstance(count, int | np.integer) or count < least):
             raise ModelError(f"{name} must be a whole number from {least}, and it is {count}.")
+
+
+def _require_schedules(model: Model) -> None:
+    """Disease is followed only on a schedule, so an arm without one would seem to have none."""
+    for arm in model.structure.strategies:
+        if programme_of(model).schedules.keys().isdisjoint(model.structure.reachable(arm.start)):
+            raise ModelError(
+                f'Strategies: "{arm.name}" follows no schedule, so a trial cannot see its disease. For an '
+                "arm with no tests, name a schedule whose only row on Schedules is otherwise blank."
+            )
+
+
+def _is_rough(arms: Sequence[Trials], name: str) -> bool:
+    """In the first trial, whose p-value is shown."""
+    sums, counts = np.array([arm.fraction(name) for arm in arms])[..., 0].T
+    events = min(sums.sum(), (counts - sums).sum()) if arms[0].outcomes[name].is_share else sums.sum()
+    return bool(counts.min() < _FEW_PATIENTS or 0 < events < _FEW_EVENTS)
 
 
 def _subgroups(model: Model, names: Sequence[str]) -> list[int]:
@@ -152,7 +175,7 @@ def _compared(arms: Sequence[Trials], name: str, level: float) -> dict[str, obje
         "n_second": int(counts[1, 0]),
         "test": "z" if is_share else "t",
         "statistic": statistic[0],
-        "p": p[0],
+        "p_value": p[0],
         "level": level,
         "significant": bool(p[0] < level),
         "power": np.mean(p < level) if len(p) > 1 else np.nan,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from heconomics.analysis.prediction_intervals import simulated
-from heconomics.analysis.predictions import Fraction, combined, exact_if_possible, settings_of
+from heconomics.analysis.predictions import Fraction, combined, settings_of
 from heconomics.analysis.survival_bands import survival_bands
 from heconomics.analysis.terms import Terms
 from heconomics.engines.evaluate import evaluate
@@ -19,6 +19,8 @@ from heconomics.model.targets import Target, has_targets, read_targets
 from heconomics.sheets.problems import ModelError, Problems, distinct
 
 TRIALS = 1000
+# Trials whose mean is sure to well within their standard deviation.
+_ENOUGH = 30
 MET, MISSED = "met", "missed"
 
 
@@ -67,7 +69,7 @@ def validate(model: Model, trials: int = TRIALS) -> Validation:
     expected: dict[Target, Fraction] = {}
     by_trial: dict[Target, Fraction] = {}
     measured: dict[Target, tuple[str, Trials]] = {}
-    for setting in settings_of(exact_if_possible(model), targets):
+    for setting in settings_of(model, targets):
         outcomes = evaluate(setting.model, detail=setting.needs_detail)
         problems.warnings += outcomes.warnings
         expected |= {target: setting.fraction(target, outcomes) for target in setting.quantities}
@@ -78,6 +80,8 @@ def validate(model: Model, trials: int = TRIALS) -> Validation:
         results = combined(target, by_trial) if all(part in by_trial for part in target.parts) else None
         if np.isnan(value):
             problems.warn(target.outcome, "in the model this concerns nobody, so it has no value.")
+        if results is not None and all(part in measured for part in target.parts):
+            _check_step(target, value, results, problems)
         rows.append(_row(target, value, _interval(target, results, problems)))
     return Validation(
         Terms.of(model),
@@ -96,6 +100,17 @@ def validation_for_report(model: Model, warnings: list[str]) -> Validation | Non
     except ModelError as error:
         warnings += [f"{problem} (So the targets are left out of this report.)" for problem in error.problems]
         return None
+
+
+def _check_step(target: Target, value: float, results: Array, problems: Problems) -> None:
+    """With rates, simulated patients live in continuous time, and the exact engine has its step's error."""
+    results = results[~np.isnan(results)]
+    if results.size >= _ENOUGH and 1e-9 * abs(value) < results.std() < abs(results.mean() - value):
+        problems.warn(
+            target.record["target"],
+            f"the model gives {value:.4g}, but its simulated trials, in continuous time, centre on "
+            f'{results.mean():.4g}. Shorten "surveillance step" until the two agree.',
+        )
 
 
 def _interval(target: Target, results: Array | None, problems: Problems) -> tuple[float, float] | None:

@@ -5,6 +5,7 @@ import os
 import pickle
 import re
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -64,7 +65,8 @@ def cluster(*, workers: int | None = None, scheduler: str | None = None) -> Iter
         import distributed
     except ImportError:
         raise ModelError(
-            'workers and schedulers need Dask, which is not installed. Run: pip install "heconomics[cluster]"'
+            "workers and schedulers need Dask, which is not installed. Run: "
+            f'"{sys.executable}" -m pip install "dask[distributed]"'
         ) from None
     with ExitStack() as stack:
         stack.enter_context(_quiet())

@@ -29,9 +29,10 @@ class Tally:
     # The sum of squared deviations from the mean.
     squares: Array
     # Of the differences between the first patient and the second, the third and the fourth, and so on:
-    # their sum, and the sum of their squares.
+    # their sum, the sum of their squares, and the greatest square.
     gaps: Array
     squared_gaps: Array
+    greatest: Array
 
     @classmethod
     def of(cls, values: Array) -> "Tally":
@@ -47,7 +48,8 @@ class Tally:
             values[..., 0] + shift[..., 0],
             np.square(deviations, out=deviations).sum(axis=-1),
             gaps.sum(axis=-1),
-            np.square(gaps).sum(axis=-1),
+            np.square(gaps, out=gaps).sum(axis=-1),
+            gaps.max(axis=-1, initial=0),
         )
 
     def then(self, later: "Tally") -> "Tally":
@@ -59,6 +61,7 @@ class Tally:
             self.squares + later.squares + step**2 * (self.patients * later.patients / patients),
             self.gaps + later.gaps,
             self.squared_gaps + later.squared_gaps,
+            np.maximum(self.greatest, later.greatest),
         )
 
     def standard_error(self, *, twins: bool = False) -> Array:
@@ -84,5 +87,5 @@ def tally_measures(model: Model, totals: Array, *, all_pairs: bool) -> Tally:
     parts = [Tally.of(values) for values in own]
     parts += [Tally.of(values - values[model.comparator]) for values in own]
     parts += [Tally.of(nmb - other) for other in (nmb if all_pairs else ())]
-    arrays = ("mean", "squares", "gaps", "squared_gaps")
+    arrays = ("mean", "squares", "gaps", "squared_gaps", "greatest")
     return Tally(totals.shape[-1], *(np.array([getattr(part, name) for part in parts]) for name in arrays))

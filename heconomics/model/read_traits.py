@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from heconomics.model.curves.sheet import STRATEGY_NUMBER
 from heconomics.model.formulas.parse import parse_call
 from heconomics.model.formulas.syntax import Formula, Number, Text
 from heconomics.model.layouts import LAYOUTS
@@ -48,16 +49,21 @@ def _listed(everyone: Subgroup, records: list[Record], names: Names) -> Subgroup
     traits: dict[str, Trait] = {}
     for key in variables:
         with names.problems.collecting():
-            traits[key] = Listed(headers[key], _column(names.defined[key]))
+            traits[key] = Listed(headers[key], _column(names.defined[key], names))
     patients = tuple(record["patient"].text for record in records)
     return replace(everyone, variables=variables, traits=traits, listed=patients)
 
 
-def _column(formulas: list[Formula]) -> object:
+def _column(formulas: list[Formula], names: Names) -> object:
     numbers = [formula.node.value for formula in formulas if isinstance(formula.node, Number)]
     words = [formula.node.key for formula in formulas if isinstance(formula.node, Text)]
     kind, values = (Text, words) if len(words) > len(numbers) else (Number, numbers)
     for formula in formulas:
+        if names.is_drawn(formula.cell):
+            raise formula.cell.error(
+                "a listed patient has a value, not a distribution. Enter one or, to draw patients, use the "
+                'columns "subgroup" and "share" in place of "patient".'
+            )
         # A cell that has no value has been reported already.
         if not isinstance(formula.node, kind) and not (numbers and np.isnan(numbers).any()):
             raise formula.cell.error(
@@ -76,6 +82,11 @@ def _drawn(subgroup: Subgroup, structure: Structure, names: Names) -> dict[str, 
         with names.problems.collecting():
             traits[key] = drawn = _read_distribution(cell, names)
             needs = names.definitions.needed_by(n for f in drawn.arguments.values() for n in f.names)
+            if STRATEGY_NUMBER in needs:
+                raise cell.error(
+                    "this is drawn once, before any strategy starts, so it cannot use a curve that differs "
+                    "by strategy. Use one that is the same for all."
+                )
             if late := needs & {"cycle", "state_cycle", *names.memory, *by_strategy, *list(cells)[position:]}:
                 raise cell.error(
                     f"this is drawn once, before any strategy starts, so it cannot depend on "
@@ -90,6 +101,8 @@ def _read_distribution(cell: Cell, names: Names) -> Drawn:
     except ModelError as error:
         raise ModelError(f"{error} A distribution stands alone in its cell.") from None
     required, positional, _ = FAMILIES[family]
+    if family == "beta" and len(given) > 2:
+        required, positional = (*required, "low", "high"), False
     usage = f"{family}({', '.join(f'{name}=...' for name in required)})"
     if family == "gamma" and any(keyword == "rate" for keyword, _ in given):
         required = ("shape", "rate")

@@ -15,15 +15,15 @@ from heconomics.sheets.grid import Cell
 FAMILIES = {
     "normal": (("mean", "sd"), True, "sd cannot be negative"),
     "uniform": (("low", "high"), True, "low cannot be above high"),
-    "beta": (("alpha", "beta"), True, "alpha and beta must be above 0"),
+    "beta": (("alpha", "beta"), True, "alpha and beta must be above 0, and low cannot be above high"),
     "bernoulli": (("p",), True, "p must lie from 0 to 1"),
     "gamma": (("shape", "scale"), False, "shape, scale and rate must be above 0"),
     "lognormal": (("meanlog", "sdlog"), False, "sdlog cannot be negative"),
     "triangular": (("low", "mode", "high"), False, "mode must lie from low to high"),
     "pert": (("low", "mode", "high"), False, "mode must lie from low to high"),
 }
-# The families that take `low` and `high` as optional limits.
-LIMITED = ("normal", "beta", "gamma", "lognormal")
+# The families that take `low` and `high` as optional limits. They stretch a beta, as on Parameters.
+LIMITED = ("normal", "gamma", "lognormal")
 
 
 def family_in(cell: Cell) -> str | None:
@@ -82,9 +82,10 @@ def _distribution(family: str, given: Mapping[str, Value]) -> Any:
             return stats.gamma(
                 given["shape"], scale=given["scale"] if "scale" in given else 1 / given["rate"]
             )
-        case "beta":
-            return stats.beta(given["alpha"], given["beta"])
-    low, width = given["low"], _spread(given["high"] - given["low"])
+    low = given.get("low", 0)
+    width = _spread(given.get("high", 1) - low)
+    if family == "beta":
+        return stats.beta(given["alpha"], given["beta"], low, width)
     if family == "uniform":
         return stats.uniform(low, width)
     peak = (given["mode"] - low) / width

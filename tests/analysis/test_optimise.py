@@ -140,6 +140,9 @@ def test_the_copys_strategies_have_the_outcomes_that_the_search_gave(tmp_path):
         "tree": "node|probability|cost|go to\nOffer|0.8|price|Yearly\nOffer|rest||Well",
         "population": "subgroup|share|fading\nSoon|0.5|2\nSteady|0.5|0",
         "history": "from|to|probability\nFree|Ill|0.02*EXP(-fading*time)",
+        "curves": "curve|strategy|distribution|time unit\nos||exponential(rate=1)|years\n"
+        "os|Usual|exponential(rate=0.1)|years",
+        "transitions": "from|to|probability\nTreated|Dead|curve_prob(os, state_cycle)",
         "schedule search": SEARCH + "Scan|36|||||2",
     }
     source, copy = save_folder(sheets(SETTINGS, **texts), tmp_path / "m"), tmp_path / "best.xlsx"
@@ -149,7 +152,7 @@ def test_the_copys_strategies_have_the_outcomes_that_the_search_gave(tmp_path):
     built = he.load(copy)
     assert built.strategies == ("Usual", "Least latency with 1 Scan", "Least latency with 2 Scan")
     assert rows["months"][2] != rows["months"][5]
-    for name in ("cost", "latency"):
+    for name in ("cost", "qalys", "latency"):
         expected = rows[name].to_numpy().reshape(2, 3).T[1:]
         assert evaluate(built._model).by_subgroup[name][1:, :, 0] == pytest.approx(expected)
 

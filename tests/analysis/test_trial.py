@@ -44,7 +44,7 @@ def test_the_level_is_divided_among_the_subgroups_and_an_outcome_with_no_spread_
     )
     assert result.table["level"].tolist() == [0.025] * 6
     assert result.table["significant"].tolist() == [False, True, False] * 2
-    assert result.table["p"].isna().tolist() == [True, False, True] * 2
+    assert result.table["p_value"].isna().tolist() == [True, False, True] * 2
     result.plot()
     plt.close("all")
 
@@ -149,3 +149,18 @@ def test_a_search_says_when_the_usual_schedule_is_worth_more_than_its_best(tmp_p
     for options, is_behind in ((["--objective", "nmb"], False), (["--most", 1], True)):
         said = " ".join(command(*call, *options).stdout.split())
         assert ("But Yearly has a greater net benefit" in said) == is_behind
+
+
+def test_an_arm_with_no_schedule_is_refused_and_not_found_free_of_disease():
+    built = programme(strategies="strategy|start\nWatched|Yearly\nUnwatched|Well")
+    assert '"Unwatched" follows no schedule' in refusal(lambda: he.trial(built, "Watched", "Unwatched"))
+
+
+def test_a_p_value_that_rests_on_a_few_events_is_called_rough():
+    built = programme(
+        strategies="strategy|start\nOne|Yearly\nTwo|Yearly",
+        tests="test|state|result|probability\nScan|Ill|positive|1\nScan|Free|positive|0.001",
+    )
+    (warning,) = he.trial(built, "One", "Two", patients=1000).warnings
+    assert warning.startswith("The p-values of false_positive_patients are rough")
+    assert he.trial(built, "One", "Two", patients=20_000).warnings == ()

@@ -140,3 +140,31 @@ def test_among_alive_is_refused_where_it_could_mean_a_state_or_all_the_living():
 
     assert value("share in Sick among *") == pytest.approx(0.5 / 0.9)
     assert "among *" in refusal(lambda: value("share in Alive among alive"))
+
+
+def test_two_studies_of_one_size_are_pooled_as_different_patients():
+    rows = "T|recurrences|||0.5||200\nU|recurrences|||0.5||200\nAll||||0.5|||||||T; U"
+    found = he.validate(programme(targets=HEADER + rows)).table
+    limits = binom.ppf([0.025, 0.975], 400, 1 - 0.98**36) / 400
+    assert list(found.loc[2, ["low", "high"]]) == pytest.approx(limits, abs=0.009)
+
+
+def test_the_noise_of_a_model_that_needs_its_patients_widens_the_interval():
+    """Only the scenario needs them. Its 1,000 patients add as much variance as the study's."""
+    texts = frames("T|survival|Old|1 year|0.5||1000|||Frail\nU|survival|Old|1 year|0.5||1000")
+    texts["Scenarios"]["value"] = '0.3 * entries("A")'
+    texts["Settings"].loc[len(texts["Settings"])] = ["engine", "microsimulation"]
+    found = he.validate(he.load(texts).set(patients=1000), trials=10_000).table
+    assert found["model"][1] == pytest.approx(0.85)
+    spreads = np.sqrt([2 * 0.55 * 0.45 / 1000, 0.85 * 0.15 / 1000])
+    assert list(found["high"] - found["low"]) == pytest.approx(3.92 * spreads, rel=0.05)
+
+
+@pytest.mark.parametrize(("step", "is_warned"), [("6 months", True), ("0.25 months", False)])
+def test_an_interval_that_the_steps_error_moves_off_the_model_is_warned_of(step, is_warned):
+    built = programme(
+        {"surveillance step": step},
+        history="from|to|rate\nFree|Ill|EXP(-time)",
+        targets=HEADER + "T|recurrences|||0.6||500",
+    )
+    assert ('Shorten "surveillance step"' in "".join(he.validate(built, trials=50).warnings)) == is_warned

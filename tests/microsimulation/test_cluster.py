@@ -137,7 +137,7 @@ def test_an_unreachable_scheduler_is_a_plain_message(tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"workers": 2}, 'pip install "heconomics[cluster]"'),
+        ({"workers": 2}, '-m pip install "dask[distributed]"'),
         ({"workers": 0}, "from 1 to"),
         ({"workers": 2, "scheduler": "tcp://127.0.0.1:1"}, "not both"),
         ({"scheduler": " "}, "is not a scheduler's address"),

@@ -36,6 +36,44 @@ def test_a_doubtful_lead_is_noticed_when_neither_rival_is_the_comparator():
     assert re.search("between (Old and New|New and Old) is within simulation noise", warning)
 
 
+def complication(old, new, **settings):
+    """It costs a million. Everybody has a cost of 10 or 20 besides."""
+    return model(
+        {"engine": "microsimulation"} | settings,
+        strategies=f"strategy|start|p\nOld|Risk|{old}\nNew|Risk|{new}",
+        tree="node|branch|probability|cost|go to\nRisk|a|p|1e6|Care\nRisk|b|rest||Care\n"
+        "Care|a|0.5|10\nCare|b|rest|20",
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        (1e-6, 0, "Tree!C2: this can happen, but does to none of the 10,000 simulated patients"),
+        (0.3, 0.300001, 'Tree!C2, C3: the chances differ between "New" and "Old", but too little to show'),
+        (0.0005, 0.0005, 'standard error of the cost of "Old" (and of 1 more) rests on a few patients'),
+        (0.3, 0.3005, 'standard error of the incremental cost of "New" rests on a few patients'),
+    ],
+)
+def test_an_event_that_is_too_rare_for_the_standard_errors_is_warned_of(old, new, words):
+    assert words in "".join(he.base_case(complication(old, new)).warnings)
+
+
+@pytest.mark.parametrize(("old", "new"), [(0, 0), (0.01, 0), (0.3, 0.3), (0.3, 0.31), (1, 0.01)])
+def test_an_event_that_is_impossible_or_common_enough_is_not(old, new):
+    assert he.base_case(complication(old, new)).warnings == ()
+
+
+def test_a_tiny_subgroup_has_enough_patients_for_results_of_its_own():
+    built = model(
+        {"engine": "microsimulation"},
+        strategies="strategy|start\nOnly|Risk",
+        tree="node|probability|cost\nRisk|0.5|1000\nRisk|rest|0",
+        population="subgroup|share\nTiny|0.0001\nOthers|rest",
+    )
+    assert he.base_case(built).by_subgroup()["cost_se"][0] == pytest.approx(500 / math.sqrt(500), rel=0.02)
+
+
 def test_every_point_of_a_sweep_sees_the_patients_of_the_base_case():
     built = gamble("p", "name|value|low|high\np|0.5|0.4|0.6", patients=300)
     line = he.one_way(built, "p", outcome="cost").table.query("strategy == 'New'")

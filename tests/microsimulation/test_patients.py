@@ -74,6 +74,7 @@ def test_a_wrong_call_names_its_cell(formula, words):
         ("Normal(0, 1e4, 2, 8)", 5, math.sqrt(3)),
         ("uniform(2, 8)", 5, math.sqrt(3)),
         ("beta(2, 3)", 0.4, 0.2),
+        ("beta(alpha=2, beta=3, low=10, high=110)", 50, 20),
         ("bernoulli(20%)", 0.2, 0.4),
         ("gamma(shape=4, rate=0.5)", 8, 4),
         ("gamma(shape=1, scale=3, low=5)", 8, 3),
@@ -94,6 +95,8 @@ def test_patients_draw_from_the_distribution_in_the_cell(cell, mean, sd):
         ("normal(58)", "wrong arguments"),
         ("normal(58, 10, 1, 2, 3)", "wrong arguments"),
         ("gamma(2, 3)", "Name them"),
+        ("beta(2, 3, 0, 100)", "Name them"),
+        ("beta(alpha=2, beta=3, low=0.5)", "wrong arguments"),
         ("normal(58, 10) + 1", "stands alone"),
         ("normal(cycle, 1)", 'cannot depend on "cycle"'),
         ("normal(x, 1)", 'cannot depend on "x"'),
@@ -118,6 +121,31 @@ def test_a_trait_can_follow_a_parameter_and_another_trait():
     row = he.tornado(built, outcome="cost").table.iloc[1]
     assert row["cost_high"] - row["cost_low"] == pytest.approx(10)
     assert row["cost_low"] == pytest.approx(1, abs=0.02)
+
+
+def test_a_trait_cannot_follow_a_curve_that_differs_by_strategy():
+    curves = """curve|strategy|distribution|time unit
+        os|Old|exponential(rate=1)|years
+        os||exponential(rate=2)|years"""
+    population = "subgroup|x\nAll|bernoulli(survival(os, 1))"
+    message = refusal(lambda: choice("x", settings=SIMULATED, population=population, curves=curves))
+    assert message.startswith("Population!B2: this is drawn once")
+
+
+def test_what_only_some_patients_meet_is_warned_of_as_it_is_for_a_cohort():
+    def warnings(population, **texts):
+        built = model(SIMULATED, states="state|utility\nA|u", population=population, **texts)
+        return "".join(he.base_case(built).warnings)
+
+    assert "States!B2: for some patients this utility is above 1" in warnings("patient|u\na|0.8\nb|85")
+    assert warnings("patient|u\na|0.8\nb|1") == ""
+    assert "Table norm" in warnings("subgroup|u\nAll|uniform(0, norm(90))", table_norm="age|u\n20|1\n80|0.7")
+
+
+def test_a_trait_never_shares_its_column_with_an_outcome():
+    built = choice("weight + cost", settings=SIMULATED, population="patient|weight|cost\na|70|5")
+    row = he.patients(built.set(patients=2)).table.iloc[1]
+    assert list(row[["share", "weight", "cost", "cost (trait)"]]) == [0.5, 70, 75, 5]
 
 
 def listed(rows, patients=10):
@@ -150,7 +178,14 @@ def test_the_error_of_a_list_is_that_of_chance_within_each_patient():
 
 
 @pytest.mark.parametrize(
-    ("row", "cell"), [("3|old|male", "B4"), ("3||male", "B4"), ("3|50|mal", "C4"), ("2|50|male", "A4")]
+    ("row", "cell"),
+    [
+        ("3|old|male", "B4"),
+        ("3|normal(50, 2)|male", "B4"),
+        ("3||male", "B4"),
+        ("3|50|mal", "C4"),
+        ("2|50|male", "A4"),
+    ],
 )
 def test_a_wrong_row_of_a_list_names_its_cell(row, cell):
     assert f"Population!{cell}" in refusal(lambda: listed(f"1|60|male\n2|70|female\n{row}"))
@@ -184,7 +219,7 @@ def illness():
 def test_the_patients_are_those_of_the_base_case_and_their_histories_add_up(illness):
     patients = he.patients(illness)
     table, histories = patients.table.set_index("patient"), patients.histories()
-    assert table["cost"] @ table["weight"] == pytest.approx(result(illness, "cost"), rel=1e-12)
+    assert table["cost"] @ table["share"] == pytest.approx(result(illness, "cost"), rel=1e-12)
     assert patients.distribution("cost").table["mean"][0] == pytest.approx(result(illness, "cost"))
     by_hand = histories.query("cycle < 4")["state"].map({"A": 10, "Sick": 50, "Dead": 0})
     costs = by_hand.groupby(histories["patient"]).sum()
@@ -201,6 +236,19 @@ def test_survival_and_the_trace_follow_their_closed_forms(illness):
     dead = patients.trace().table.query("state == 'Dead'")
     assert list(dead["cohort_share"]) == pytest.approx(1 - alive)
     assert list(1 - dead["share"]) == pytest.approx(list(patients.survival().table["survival"]))
+
+
+def test_those_whose_path_ends_in_the_tree_are_not_shown_as_survivors():
+    built = model(
+        SIMULATED,
+        strategies="strategy|start\nOnly|Surgery",
+        tree="node|probability|go to\nSurgery|0.3\nSurgery|rest|A",
+        states="state|utility|dead\nA|1\nDead||yes",
+        transitions="from|to|probability\nA|Dead|0.5",
+    )
+    assert list(he.patients(built).survival().table["survival"]) == pytest.approx(
+        [0.7, 0.35, 0.175], abs=0.014
+    )
 
 
 def test_patient_level_output_is_refused_for_a_cohort_and_past_its_limit(illness):

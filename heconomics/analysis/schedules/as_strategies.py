@@ -29,6 +29,7 @@ def with_best_strategies(result: Optimised) -> Book:
     }
     own = next(row for row in _records(book, "Strategies") if row["strategy"].key == key_of(usual.name))
     branches = [row for row in _records(book, "Tree") if row["node"].key in nodes]
+    curves = [row for row in _records(book, "Curves") if row["strategy"].key == key_of(usual.name)]
     for tests in range(1, int(result.table["tests"].max()) + 1):
         name = strategy_name(result, tests)
         renamed = dict.fromkeys(schedules, name) | {key: f"{node} ({name})" for key, node in nodes.items()}
@@ -39,12 +40,13 @@ def with_best_strategies(result: Optimised) -> Book:
             | {"node": renamed[row["node"].key], "go to": renamed.get(row["go to"].key, row["go to"].value)}
             for row in branches
         ]
-        for sheet, rows in (
-            ("Strategies", [strategy]),
-            ("Schedules", _schedule(result, tests)),
-            ("Tree", tree),
+        for sheet, column, rows in (
+            ("Strategies", "strategy", [strategy]),
+            ("Schedules", "schedule", _schedule(result, tests)),
+            ("Tree", "node", tree),
+            ("Curves", "strategy", [_row(row) | {"strategy": name} for row in curves]),
         ):
-            book = _replacing(book, sheet, rows) if rows else book
+            book = _replacing(book, sheet, column, rows) if rows else book
     return book
 
 
@@ -72,8 +74,7 @@ def _row(record: Record) -> Row:
     return {header.key: record[key].value for key, header in record.headers.items()}
 
 
-def _replacing(book: Book, sheet: str, rows: list[Row]) -> Book:
-    first = LAYOUTS[sheet].columns[0]
-    names = {key_of(str(row[first])) for row in rows}
-    earlier = [record.row for record in _records(book, sheet) if record[first].key in names]
+def _replacing(book: Book, sheet: str, column: str, rows: list[Row]) -> Book:
+    names = {key_of(str(row[column])) for row in rows}
+    earlier = [record.row for record in _records(book, sheet) if record[column].key in names]
     return with_rows(without_rows(book, sheet, earlier), LAYOUTS[sheet], rows, replace=False)

@@ -12,7 +12,7 @@ from heconomics.engines.population import subgroup_shares
 from heconomics.engines.work import current
 from heconomics.model.arrays import Array, Indices, Value
 from heconomics.model.batch import Batch
-from heconomics.model.formulas.explain import show
+from heconomics.model.formulas.explain import overrun_warnings, show
 from heconomics.model.model import FIRST_CYCLE, Model
 from heconomics.model.structure import Subgroup
 from heconomics.model.traits import Listed
@@ -28,13 +28,15 @@ _LANES = 2**12
 
 
 def patients_by_subgroup(model: Model) -> list[int]:
-    """In proportion to the base case's shares, and at least two. Listed patients are run equally often."""
-    patients, first = model.settings.patients, model.structure.subgroups[0]
-    if first.listed:
-        each_pass = 2 * len(first.listed)
+    """In proportion to the base case's shares. Listed patients are run equally often."""
+    patients, subgroups = model.settings.patients, model.structure.subgroups
+    if subgroups[0].listed:
+        each_pass = 2 * len(subgroups[0].listed)
         return [ceil(patients / each_pass) * each_pass]
     stops = np.round(patients * np.cumsum(subgroup_shares(model, Batch())[0][:, 0]))
-    return [max(2, int(count)) for count in np.diff(stops, prepend=0)]
+    # A small subgroup has results of its own too, and a sweep or a draw may make it larger.
+    fewest = max(2, patients // (10 * len(subgroups)))
+    return [max(fewest, int(count)) for count in np.diff(stops, prepend=0)]
 
 
 def listed_rows(patients: Indices, rows: int) -> Indices:
@@ -93,16 +95,18 @@ class Block:
         return self._moves[cycle]
 
     @cached_property
-    def traits(self) -> tuple[dict[str, Value], list[Fault]]:
-        """Each patient's value of each trait; and what is wrong with the distributions."""
+    def traits(self) -> tuple[dict[str, Value], list[Fault], list[str]]:
+        """Each patient's value of each trait; and the distributions' faults and warnings."""
         values = {key: column[:, None] for key, column in self.batch.values.items()}
-        faults = []
+        faults, warnings = [], list[str]()
         for key, trait in self.own.traits.items():
             if isinstance(trait, Listed):
                 values[key] = trait.values[listed_rows(self.numbers, len(trait.values))]
                 continue
             scope = self.model.scope(self.model.structure.strategies[0], self.own, values)
             arguments = {name: scope.value(formula.node) for name, formula in trait.arguments.items()}
+            for formula in trait.arguments.values() if scope.overrun else ():
+                warnings += overrun_warnings(formula, scope)
             values[key] = trait.quantile(self.random.uniform(f"trait {key}"), arguments)
             if (wrong := np.broadcast_to(~np.isfinite(values[key]), self.shape)).any():
                 first = tuple(np.argwhere(wrong)[0])
@@ -110,7 +114,8 @@ class Block:
                 message = f"{trait.cell}: no patient can be drawn with {', '.join(shown)}: {trait.rule}."
                 members = self.first_member + np.flatnonzero(wrong.any(axis=1))
                 faults.append(Fault((str(trait.cell), "trait"), members, f"{message} Mend the arguments."))
-        return {key: np.broadcast_to(values[key], self.shape).ravel() for key in self.own.traits}, faults
+        each = {key: np.broadcast_to(values[key], self.shape).ravel() for key in self.own.traits}
+        return each, faults, warnings
 
 
 def at_the_start(model: Model, subgroup: int) -> dict[str, Value]:

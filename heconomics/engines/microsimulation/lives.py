@@ -26,7 +26,7 @@ class Lives:
 
     # [strategy, outcome, patient]
     totals: Array
-    # [strategy, state, patient]: the boundary at which the state is first reached, or NEVER.
+    # [strategy, state or none, patient]: the boundary at which it is first reached, or NEVER.
     reached: NDArray[np.int16]
     # For the first few: [strategy, boundary, patient], where the number after the last state's is none; and
     # [strategy, boundary, outcome, patient], the totals so far.
@@ -69,4 +69,4 @@ def _follow(block: Block) -> Lives:
             states[n, boundary], so_far[n, boundary] = places[:few], walk.accounts.totals[:, :few]
             before = places
         totals[n] = walk.accounts.totals
-    return Lives(totals, reached[:, :-1], states, so_far, block.traits[0])
+    return Lives(totals, reached, states, so_far, block.traits[0])

@@ -11,10 +11,12 @@ from heconomics.engines.moves import step_chances
 from heconomics.engines.outcomes import items_of
 from heconomics.engines.tree import Charge, branch_chances, charges
 from heconomics.model.arrays import Value
+from heconomics.model.formulas.functions import ROUNDING
 from heconomics.model.formulas.scope import Scope
 from heconomics.model.formulas.syntax import Formula
 from heconomics.model.model import Model
-from heconomics.model.structure import Amount, Branch, Move
+from heconomics.model.structure import QALYS, Amount, Branch, Move
+from heconomics.sheets.grid import key_of
 
 
 class Routes:
@@ -33,7 +35,7 @@ class Routes:
         steps = [self._steps(key) for key in self.keys]
         self.orders = [[self._order(rows) for rows in own] for own in steps]
         ways = [[rows[n] for rows in own for n in self._order(rows)] for own in steps]
-        every_way = [way for own in ways for way in own]
+        self.ways = every_way = [way for own in ways for way in own]
         self.first_way = np.cumsum([0, *map(len, ways)])
         self.most_ways = max(1, *map(len, ways))
         self.targets = np.array([self.number[way.target] for way in every_way], np.int16)
@@ -57,6 +59,15 @@ class Routes:
             for s, needs in zip(self.states, self.needs, strict=True)
         ]
         self.remembers = np.array(keeps + [False] * len(others))
+        # The utilities that differ by patient, and so could not be checked when the model was read.
+        personal = {*model.memory, *(key for subgroup in structure.subgroups for key in subgroup.traits)}
+        are_qalys = key_of(model.settings.effect_name) in ("qalys", "qaly")
+        self.utilities = {
+            place: amount.formula.cell
+            for place, state in enumerate(self.states)
+            for amount in state.yearly
+            if are_qalys and amount.item == QALYS and self.needs_of([amount]) & personal
+        }
 
     def needs_of(self, amounts: Iterable[Amount]) -> frozenset[str]:
         return self._needed_by(amount.formula for amount in amounts)
@@ -100,7 +111,13 @@ class Routes:
             reach = (product((*reach, passing)),)
 
     def counted(self, place: int, scope: Scope, checker: Checker) -> list[Value]:
-        return self.by_item(counted_charges(self.keys[place], self.states[place], scope, checker))
+        found = self.by_item(counted_charges(self.keys[place], self.states[place], scope, checker))
+        cell = self.utilities.get(place)
+        if cell and np.max(found[self.items.index(QALYS)]) > scope["cycle_length"] * (1 + ROUNDING):
+            checker.warnings.append(
+                f"{cell}: for some patients this utility is above 1, which is full health. Check it."
+            )
+        return found
 
     def upfront(self, place: int, scope: Scope, checker: Checker) -> list[Value]:
         return self.by_item(charges(self.states[place].upfront, self.keys[place], scope, (), checker))

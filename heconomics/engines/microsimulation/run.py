@@ -7,13 +7,14 @@ from functools import partial, reduce
 import numpy as np
 
 from heconomics.engines.microsimulation.blocks import Block, blocks_of
+from heconomics.engines.microsimulation.rare import resting_on_few, unseen
 from heconomics.engines.microsimulation.routes import Routes
 from heconomics.engines.microsimulation.walk import Walk
 from heconomics.engines.noise import Tally, measure_names, tally_measures
 from heconomics.engines.outcomes import OUTCOMES, Detail, Fault, Outcomes, merged
 from heconomics.engines.population import subgroup_shares
 from heconomics.engines.work import carry_out
-from heconomics.model.arrays import Array
+from heconomics.model.arrays import Array, Value
 from heconomics.model.batch import Batch
 from heconomics.model.model import Model
 from heconomics.sheets.problems import distinct
@@ -36,25 +37,33 @@ class _Done:
     segments: list[_Sums]
     faults: tuple[Fault, ...]
     warnings: tuple[str, ...]
+    # In the base case, each strategy's `Walk.takers`.
+    takers: list[Array]
 
 
 def run_microsimulation(model: Model, batch: Batch, *, detail: bool) -> Outcomes:
-    blocks, all_pairs = blocks_of(model, batch, detail=detail), detail and batch.size == 1
+    blocks, is_base_case = blocks_of(model, batch, detail=detail), detail and batch.size == 1
     shares, faults = subgroup_shares(model, batch)
     warnings: list[str] = []
     sums: list[list[_Sums]] = [[] for _ in model.structure.subgroups]
-    results = carry_out(partial(_run_block, detail=detail, all_pairs=all_pairs), blocks)
+    results = carry_out(partial(_run_block, detail=detail, is_base_case=is_base_case), blocks)
+    takers: Value = 0
     for block, done in zip(blocks, results, strict=True):
         own = sums[block.subgroup]
         earlier = [own.pop()] if block.patients.start else []
         own.append(reduce(_Sums.then, [*earlier, *done.segments]))
         faults, warnings = list(merged([*faults, *done.faults])), [*distinct([*warnings, *done.warnings])]
+        takers = takers + np.array(done.takers)
 
     def joined(part: Callable[[_Sums], Array], axis: int) -> Array:
         """With the subgroups on a new axis."""
         return np.stack([np.concatenate([part(each) for each in own], axis=-1) for own in sums], axis=axis)
 
-    names, twins = measure_names(model, all_pairs=all_pairs), bool(model.structure.subgroups[0].listed)
+    if is_base_case and not faults:
+        tallies = [own.tally for (own,) in sums]
+        warnings += unseen(model, takers, sum(tally.patients for tally in tallies))
+        warnings += resting_on_few(model, tallies, shares[:, 0])
+    names, twins = measure_names(model, all_pairs=is_base_case), bool(model.structure.subgroups[0].listed)
     parts = [
         joined(lambda each, n=n: each.detail[n] / each.tally.patients, 1)  # type: ignore[misc]
         for n in range(len(fields(Detail)) if detail else 0)
@@ -70,11 +79,14 @@ def run_microsimulation(model: Model, batch: Batch, *, detail: bool) -> Outcomes
     )
 
 
-def _run_block(block: Block, *, detail: bool, all_pairs: bool) -> _Done:
+def _run_block(block: Block, *, detail: bool, is_base_case: bool) -> _Done:
     # A copy, so that the patients' arrays do not outlive the task in the caller's list of blocks.
     block, model = replace(block), block.model
     routes = Routes(model)
-    walks = [Walk(block, routes, strategy, detail=detail) for strategy in model.structure.strategies]
+    walks = [
+        Walk(block, routes, strategy, detail=detail, count_ways=is_base_case)
+        for strategy in model.structure.strategies
+    ]
     # In step, so that each cycle's random numbers are made only once.
     for _ in zip(*(walk.boundaries() for walk in walks), strict=True):
         pass
@@ -85,11 +97,12 @@ def _run_block(block: Block, *, detail: bool, all_pairs: bool) -> _Done:
     ]
     segments = [
         _Sums(
-            tally_measures(model, totals[..., patients], all_pairs=all_pairs),
+            tally_measures(model, totals[..., patients], all_pairs=is_base_case),
             [part[..., n :: len(block.segments)] for part in parts],
         )
         for n, patients in enumerate(block.segments)
     ]
     # What follows from a patient who could not be drawn is no fault of its own.
     faults = merged(block.traits[1] or (fault for walk in walks for fault in walk.evaluator.faults))
-    return _Done(segments, faults, distinct(text for walk in walks for text in walk.evaluator.warnings))
+    warnings = distinct([*block.traits[2], *(text for walk in walks for text in walk.evaluator.warnings)])
+    return _Done(segments, faults, warnings, [walk.takers for walk in walks if walk.takers is not None])

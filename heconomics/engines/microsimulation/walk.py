@@ -1,6 +1,6 @@
 """Taking the patients of a block through one strategy, cycle by cycle."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -17,7 +17,9 @@ from heconomics.model.structure import Amount, Strategy
 
 
 class Walk:
-    def __init__(self, block: Block, routes: Routes, strategy: Strategy, *, detail: bool) -> None:
+    def __init__(
+        self, block: Block, routes: Routes, strategy: Strategy, *, detail: bool, count_ways: bool = False
+    ) -> None:
         self.block, self.routes, self.strategy, self.model = block, routes, strategy, block.model
         self.accounts = Accounts(block, detail=detail)
         start, memories = routes.number[strategy.start], len(self.model.memory)
@@ -27,6 +29,8 @@ class Walk:
         self.counted = ByPlace(self.evaluator, routes.counted_needs, routes.counted, len(routes.items))
         self.upfront = ByPlace(self.evaluator, routes.upfront_needs, routes.upfront, len(routes.items))
         self.longest = np.array([self._longest(place) for place in range(len(routes.keys))], np.int16)
+        # For each way, the patients who were expected to take it and those who did, if that is wanted.
+        self.takers = np.zeros((2, len(routes.ways))) if count_ways else None
         # The cycle that is under way; 0 at the strategy's start.
         self.cycle = 0
 
@@ -62,9 +66,20 @@ class Walk:
             amounts += self.upfront.of(places)
         self.accounts.pay(self.table, slice(None), amounts, under=PLACE, cycle=self.cycle, boundary=boundary)
 
+    def cuts_at(self, places: Sequence[tuple[int, Value]]) -> Array:
+        """As [way, group], for the groups who are about to choose in these places."""
+        cuts, first_way = self.cuts.of(places), self.routes.first_way
+        if self.takers is not None:
+            for place, groups in places:
+                own = self.takers[0, first_way[place] : first_way[place + 1]]
+                up_to = cuts[: len(own), groups] @ self.table.sizes[groups]
+                own += up_to
+                own[1:] -= up_to[:-1]
+        return cuts
+
     def leave(self) -> Indices:
         """Send patients along the rows of Transitions, and return the groups of those who took one."""
-        cuts, numbers = self.cuts.of(self.table.by_place(self.routes.nowhere)), self.block.moves(self.cycle)
+        cuts, numbers = self.cuts_at(self.table.by_place(self.routes.nowhere)), self.block.moves(self.cycle)
         leaving = np.flatnonzero(numbers < cuts[-1].take(self.table.of).reshape(self.block.shape))
         return self.choose(leaving, numbers.take(leaving % numbers.size), cuts)
 
@@ -75,7 +90,7 @@ class Walk:
             is_waiting = np.zeros(len(table), bool)
             is_waiting[moved] = True
             patients = np.flatnonzero(is_waiting.take(table.of))
-            cuts = self.cuts.of(_sorted_out(moved, table.facts[PLACE, moved]))
+            cuts = self.cuts_at(_sorted_out(moved, table.facts[PLACE, moved]))
             own = random[np.unravel_index(patients % random.keys.size, random.keys.shape)]
             # By depth and not by the node's name, so that two strategies' trees are decided alike.
             moved = self.choose(patients, own.uniform(f"branch {depth}", self.cycle), cuts)
@@ -89,6 +104,8 @@ class Walk:
             choices += numbers >= cut.take(old)
         groups, choices = table.split(patients, old, choices, len(cuts))
         ways = routes.first_way[table.facts[PLACE, groups]] + choices
+        if self.takers is not None:
+            self.takers[1] += np.bincount(ways, table.sizes[groups], len(routes.ways))
         self.charge(groups, ways, routes.way_amounts, under=SOURCE)
         table.facts[PLACE, groups] = routes.targets[ways]
         return groups

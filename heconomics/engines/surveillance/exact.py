@@ -6,6 +6,7 @@ state without disease, which follows the part of it that has had no false positi
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -77,12 +78,11 @@ class _Mass:
 
         self.ends = self.programme.steps + 1
         self.diagnosed = np.zeros((self.ends, self.count, *self.columns))
+        # Not a method: `routes` would then hold this object in a cycle, and its arrays in memory.
+        self._by_end = partial(np.zeros, (self.ends, *self.columns))
         self.tests = {key: self._by_end() for key in self.programme.tests}
         self.routes: dict[Route, Array] = defaultdict(self._by_end)
         self.found, self.false_positives = np.zeros((2, *self.columns)), np.zeros(self.columns)
-
-    def _by_end(self) -> Array:
-        return np.zeros((self.ends, *self.columns))
 
     def run(self, last: int) -> Array:
         """Go up to the end `last`. Return the number in each hidden state before the tests of each end."""

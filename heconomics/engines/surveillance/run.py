@@ -65,7 +65,7 @@ def evaluate_schedules(
 
 def exact_base_case(model: Model) -> ClinicalOutcomes:
     """Whatever the setting `engine`."""
-    require_cohort(model, "A model with a surveillance schedule cannot have that: use subgroups or states.")
+    require_cohort(model)
     return _possible(run_surveillance(model, Batch(), detail=False))
 
 

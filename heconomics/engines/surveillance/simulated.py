@@ -18,18 +18,17 @@ from heconomics.model.batch import Batch
 from heconomics.model.model import Model
 
 _EXACT = (
-    "Settings: with surveillance, patients are simulated for the base case and the scenarios. The other "
-    "analyses use the exact engine, which has no sampling noise."
+    "Settings: with surveillance, only the time on a schedule is simulated, for the base case and the "
+    "scenarios, whose clinical outcomes carry that noise too. The other analyses use the exact engine, which "
+    "has none, so they are not centred on this base case."
 )
 
 
 def run_patients(model: Model, batch: Batch, *, detail: bool) -> ClinicalOutcomes:
-    names = measure_names(model, all_pairs=detail and batch.size == 1)
-    if batch.size > 1 or batch.values:
+    if batch.size > 1 or batch.values or batch.first_draw is not None:
         exact = run_surveillance(model, batch, detail=detail)
-        none = np.zeros_like(exact.by_subgroup["cost"])
-        warnings = (*exact.warnings, _EXACT)
-        return replace(exact, errors=dict.fromkeys(names, none), half_gaps=none, warnings=warnings)
+        return replace(exact, warnings=(*exact.warnings, _EXACT))
+    names = measure_names(model, all_pairs=detail)
     groups = in_groups(model, patients_by_subgroup(model), detail=detail)
     tally = tally_measures(model, np.array([groups.by_subgroup[o] for o in OUTCOMES]), all_pairs=detail)
     values = {name: _mean(own) for name, own in groups.by_subgroup.items()}
@@ -42,6 +41,7 @@ def run_patients(model: Model, batch: Batch, *, detail: bool) -> ClinicalOutcome
         shares=groups.shares[:, :1],
         detail=Detail(*map(_mean, vars(groups.detail).values())) if groups.detail else None,
         faults=tuple(Fault(f.identity, np.zeros(1, np.intp), f.message) for f in groups.faults),
+        warnings=(*groups.warnings, _EXACT),
         errors=dict(zip(names, tally.standard_error()[..., None], strict=True)),
         half_gaps=tally.half_gap[names.index("nmb")][..., None],
     )

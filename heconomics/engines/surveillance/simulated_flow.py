@@ -21,12 +21,16 @@ from heconomics.sheets.grid import key_of
 _GROUPS = 100
 
 
+def equal_groups(patients: Value) -> tuple[int, list[int]]:
+    """The number of groups; and the patients of each subgroup in one of them, which are rounded up."""
+    groups = min(_GROUPS, int(max(patients)))
+    return groups, [-(-int(count) // groups) for count in patients]
+
+
 def in_groups(model: Model, patients: int | Sequence[int], *, detail: bool = False) -> ClinicalOutcomes:
     """So many patients of each subgroup, rounded up to equal groups, which are the members of the batch."""
-    counts = np.broadcast_to(patients, len(model.structure.subgroups))
-    groups = min(_GROUPS, int(counts.max()))
-    flow_of = partial(_simulated_flow, (-(-counts // groups)).tolist())
-    return run_surveillance(model, Batch(groups), detail=detail, flow_of=flow_of)
+    groups, sizes = equal_groups(np.broadcast_to(patients, len(model.structure.subgroups)))
+    return run_surveillance(model, Batch(groups), detail=detail, flow_of=partial(_simulated_flow, sizes))
 
 
 def _simulated_flow(sizes: list[int], task: Task, chances: Chances, schedule: str) -> Flow:
@@ -55,8 +59,12 @@ def _simulated_flow(sizes: list[int], task: Task, chances: Chances, schedule: st
             subgroup = key_of(model.structure.subgroups[n].name)
             random = PatientRandom.of(model.settings.seed, numbers + task.first_member * size, group=subgroup)
             _Counter(flow, n, numbers // size, 1 / size).add(model, clinic, clinic.follow(random))
-    flow.before_tests[1:] = flow.after_tests[:-1]
-    flow.before_tests[0, 0] = 1
+    if programme.is_continuous:
+        # Both ends of a step then hold the part of it that is spent in each state.
+        flow.before_tests[1:] = flow.after_tests[:-1]
+        flow.before_tests[0, 0] = 1
+    else:
+        flow.before_tests[...] = flow.after_tests + flow.diagnosed
     return flow
 
 
@@ -69,17 +77,16 @@ class _Counter:
     def add(self, model: Model, clinic: Clinic, past: Histories) -> None:
         flow, programme, history = self.flow, clinic.programme, clinic.history
         everybody, found = np.arange(len(past.state)), np.flatnonzero(np.isfinite(past.diagnosis))
-        # Comings and goings by state, whose running sum is the part of each step that is spent there.
+        # Comings and goings by state, whose running sum is those who are there.
         changes = np.zeros_like(flow.after_tests)
         self._count(changes, everybody, np.zeros(len(everybody)), 0)
         for row, move in enumerate(move for state in programme.states.values() for move in state.moves):
             who, when = past.of("move", row)
-            middle = when if programme.is_continuous else when - 0.5
-            self._count(changes, who, middle, history.sources[row], sign=-1)
+            self._count(changes, who, when, history.sources[row], sign=-1)
             if move.target in flow.deaths:
                 self._count(flow.deaths[move.target], who, np.ceil(when))
             else:
-                self._count(changes, who, middle, history.targets[row])
+                self._count(changes, who, when, history.targets[row])
             if row in flow.moves:
                 self._count(flow.moves[row], who, when)
         self._count(changes, found, past.diagnosis[found], past.state[found], sign=-1)

@@ -1,12 +1,15 @@
+import gc
 import math
 
 import numpy as np
 import pytest
 
 import heconomics as he
+from heconomics.analysis.patient_noise import patients_run
 from heconomics.engines.evaluate import evaluate
 from heconomics.engines.surveillance.simulated_flow import in_groups
 from heconomics.engines.surveillance.trials import simulate_trials
+from tests.models import CASES, refusal, result
 from tests.programmes import errors_from_exact, programme, random_programme, six_cohorts
 
 
@@ -39,6 +42,60 @@ def test_the_base_case_of_simulated_patients_has_its_standard_error():
     assert row["cost_se"] == pytest.approx(100 * math.sqrt(well * (1 - well) / 40_000), rel=0.25)
     assert abs(row["cost"] - 100 * (1 + well)) < 4 * row["cost_se"]
     assert row["life_years"] == pytest.approx(10)
+
+
+def test_every_result_says_what_is_simulated_and_the_patients_are_counted_as_they_are_run():
+    built = programme(
+        {"engine": "microsimulation", "patients": 150},
+        parameters="name|value|SD|distribution\np|0.02|0.001|beta",
+        history="from|to|probability\nFree|Ill|p",
+    )
+    for found in (he.base_case(built), he.tornado(built), he.psa(built, draws=5)):
+        assert "only the time on a schedule is simulated" in "".join(found.warnings)
+    assert he.psa(built, draws=5).table.equals(he.psa(built.set(engine="cohort"), draws=5).table)
+    assert patients_run(built._model) == 200
+    ill = evaluate(built._model)["recurrences"].item() * 200
+    assert ill == pytest.approx(round(ill))
+
+
+def test_an_impossible_value_is_an_error_only_where_a_simulated_patient_meets_it():
+    def qalys(history, false_alarm=0):
+        tests = f"test|state|result|probability\nScan|Ill|positive|1\nScan|Free|positive|{false_alarm}"
+        settings = {"engine": "microsimulation", "patients": 200}
+        return result(programme(settings, history=f"from|to|probability\n{history}", tests=tests), "qalys")
+
+    # Nobody begins the first month ill, and nobody is free of disease at a scan.
+    assert qalys("Free|Ill|1\nIll|Dead|0 / (month - 1)") == pytest.approx(10)
+    assert qalys("Free|Ill|month = 12", 2) == pytest.approx(10)
+    assert "Natural history!C3" in refusal(lambda: qalys("Free|Ill|1\nIll|Dead|0 / (month - 2)"))
+    assert "Tests!D3" in refusal(lambda: qalys("Free|Ill|month = 13", 2))
+
+
+def test_where_nothing_is_left_to_chance_simulated_patients_equal_the_exact_engine():
+    built = programme(
+        {"discount effects": "30%"},
+        hidden="state|disease|utility|on diagnosis|at end\nFree||1||Well\nIll|yes|0.2|Treated|Treated",
+        history="from|to|probability\nFree|Ill|month = 5",
+    )
+    simulated = built.set(engine="microsimulation", patients=2)
+    assert result(simulated, "qalys") == pytest.approx(result(built, "qalys"), rel=1e-12)
+
+
+@pytest.mark.parametrize("engine", ["cohort", "microsimulation"])
+def test_a_run_leaves_no_arrays_for_the_garbage_collector(engine):
+    for built in (random_programme(0), he.load(CASES / "hiv")):
+        inner = built.set(engine=engine, patients=200)._model
+        evaluate(inner, detail=True)
+        gc.collect()
+        gc.set_debug(gc.DEBUG_SAVEALL)
+        try:
+            evaluate(inner, detail=True)
+            gc.collect()
+            held = gc.get_referents(*gc.garbage)
+        finally:
+            gc.set_debug(0)
+            gc.garbage.clear()
+        assert not [each for each in held if isinstance(each, np.ndarray)]
 
 
 def continuous(step):
