@@ -1,6 +1,5 @@
 """How an engine's tasks are carried out, and who is told of their progress."""
 
-import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -46,8 +45,6 @@ def carry_out(function: Callable[[Task], Done], tasks: Sequence[Task]) -> Iterat
     how.progress(how.stage, 0, len(tasks))
     for done, result in enumerate((how.spread or map)(function, tasks), start=1):
         how.progress(how.stage, done, len(tasks))
-        # A task leaves large arrays in reference cycles, and the collector counts objects, not bytes.
-        gc.collect(1)
         yield result
 
 

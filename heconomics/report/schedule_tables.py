@@ -14,7 +14,7 @@ def trial_table(result: Trial) -> Table:
     for row in result.table.to_dict("records"):
         outcome = result.outcomes[row["outcome"]]
         shown = [_figure(row[arm], is_share=outcome.is_share) for arm in ("first", "second")]
-        p = "" if math.isnan(row["p"]) else "< 0.0001" if row["p"] < 1e-4 else f"{row['p']:.4f}"
+        p = "" if math.isnan(p := row["p_value"]) else "< 0.0001" if p < 1e-4 else f"{p:.4f}"
         power = [row["power"]] if result.trials > 1 else []
         rows.append(
             (
