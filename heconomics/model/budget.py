@@ -1,5 +1,6 @@
 """The Budget sheet: who is eligible each year, and which strategy they have."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -53,6 +54,17 @@ def read_budget(records: list[Record], strategies: Sequence[str], names: Names) 
     return tuple(year for _, year in years)
 
 
+def _year(cell: Cell) -> int:
+    """Also "Year 2"; and a financial year, such as "2027/28", which goes by its first."""
+    if named := re.fullmatch(r"year ?(\d{1,4})", cell.key):
+        return int(named[1])
+    if (span := re.fullmatch(r"(\d{4}) ?[-–/] ?(\d\d|\d{4})", cell.key)) and str(int(span[1]) + 1).endswith(
+        span[2]
+    ):
+        return int(span[1])
+    return read_whole_number(cell, 0, 9999)
+
+
 class _Reader:
     def __init__(self, headers: Mapping[str, Cell], strategies: Sequence[str], names: Names) -> None:
         self.names, self.strategies = names, strategies
@@ -76,7 +88,7 @@ class _Reader:
             raise eligible.error('"eligible patients" is blank. Enter those who start in this year, or 0.')
         members = record["plan members"]
         return BudgetYear(
-            read_whole_number(record["year"], 0, 9999),
+            _year(record["year"]),
             self.formula(eligible),
             None if members.blank else self.formula(members),
             tuple(self.shares(record, world) for world in WORLDS),

@@ -163,7 +163,7 @@ def read_design(
         sizes,
         None if sd.blank else read_number(sd),
         None if fixed.blank else (read_number(fixed), read_number(each)),
-        0.0 if duration.text in ("", "0") else read_duration(duration).years,
+        0.0 if duration.text.partition(" ")[0] in ("", "0") else read_duration(duration).years,
     )
 
 

@@ -1,6 +1,5 @@
 """The conclusion in plain words."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from heconomics.analysis.run import Analyses
 from heconomics.analysis.terms import Terms
 from heconomics.analysis.threshold import Thresholds
 from heconomics.report import wording
+from heconomics.report.frontier_words import comparison, frontier_sentences, other_thresholds
 from heconomics.report.simulation import noise_sentences
 from heconomics.report.value_sentences import budget_sentences, research_sentences
 from heconomics.report.wording import listed, money
@@ -32,15 +32,7 @@ def findings(analyses: Analyses) -> dict[str, list[str]]:
     """The sentences of page one, under the question that each answers. The recommendation comes first."""
     terms, base, sample = analyses.base.terms, analyses.base.table, deciding_sample(analyses)
     if len(terms.strategies) == 1:
-        row = base.iloc[0]
-        lead = (
-            f"{row['strategy']} costs {money(row['cost'], terms)} and gives {wording.effect(row['qalys'])} "
-            f"{terms.effect_name} per patient."
-        )
-        return {
-            "Result": [lead, *noise_sentences(analyses)],
-            "Comparison": ["There is no other strategy to compare it with."],
-        }
+        return _alone(analyses)
     rival = _close_rival(sample)
     if not sample and (close := close_rival(analyses.base.outcomes, terms)):
         rival = terms.strategies[close[1]]
@@ -56,6 +48,26 @@ def findings(analyses: Analyses) -> dict[str, list[str]]:
     return {question: sentences for question, sentences in found.items() if sentences}
 
 
+def _alone(analyses: Analyses) -> dict[str, list[str]]:
+    terms, sample = analyses.base.terms, deciding_sample(analyses)
+
+    def result(table: pd.DataFrame) -> str:
+        row = table.iloc[0]
+        return (
+            f"{row['strategy']} costs {money(row['cost'], terms)} and gives {wording.effect(row['qalys'])} "
+            f"{terms.effect_name} per patient."
+        )
+
+    found = {"Result": [result(analyses.base.table)]}
+    if sample:
+        found = {
+            "Result": [f"On average over the draws, {result(sample.table)}"],
+            "Base case": [f"In the base case, {result(analyses.base.table)}"],
+        }
+    found |= {"Simulation noise": noise} if (noise := noise_sentences(analyses)) else {}
+    return found | {"Comparison": ["There is no other strategy to compare it with."]}
+
+
 def sample_findings(sample: Sample) -> dict[str, list[str]]:
     """As `findings`, for a PSA of two or more strategies that has no model behind it."""
     table, terms = sample.table, sample.terms
@@ -63,7 +75,7 @@ def sample_findings(sample: Sample) -> dict[str, list[str]]:
         "Recommendation": [_recommendation(table, terms, _close_rival(sample))],
         "Why": _on_average(sample),
         "How sure it is": _certainty(sample, table),
-        "What would change it": _other_thresholds(table, terms),
+        "What would change it": other_thresholds(table, terms),
     }
 
 
@@ -103,7 +115,10 @@ def _close_rival(sample: Sample | None) -> str | None:
 def _on_average(sample: Sample) -> list[str]:
     table, terms = sample.table, sample.terms
     leading = terms.leading_alternative(table["nmb"].to_numpy())
-    return [f"On average over the draws, {comparison(table, leading, terms)}", *_frontier(table, terms)]
+    return [
+        f"On average over the draws, {comparison(table, leading, terms)}",
+        *frontier_sentences(table, terms),
+    ]
 
 
 def _grounds(analyses: Analyses) -> list[str]:
@@ -112,7 +127,7 @@ def _grounds(analyses: Analyses) -> list[str]:
     leading = terms.leading_alternative(deciding["nmb"].to_numpy())
     sentences = _on_average(sample) if sample else []
     sentences.append(f"In the base case, {comparison(base, leading, terms)}")
-    sentences += [] if sample else _frontier(base, terms)
+    sentences += [] if sample else frontier_sentences(base, terms)
     if "willingness to pay" not in analyses.model.settings.cells:
         sentences.append(f"The model gives no willingness to pay, so {money(terms.wtp, terms)} is assumed.")
     return sentences
@@ -125,7 +140,7 @@ def _no_certainty(analyses: Analyses) -> str:
 
 def _changes(analyses: Analyses) -> list[str]:
     terms, sample = analyses.base.terms, deciding_sample(analyses)
-    sentences = _other_thresholds(sample.table if sample else analyses.base.table, terms)
+    sentences = other_thresholds(sample.table if sample else analyses.base.table, terms)
     if analyses.thresholds:
         sentences.append(threshold_summary(analyses.thresholds))
     if analyses.scenarios:
@@ -135,73 +150,6 @@ def _changes(analyses: Analyses) -> list[str]:
         tables = [table for _, table in analyses.base.by_subgroup().groupby("subgroup", sort=False)]
         sentences.append(_differences("subgroup", tables, best_of(analyses.base.table)))
     return sentences
-
-
-def _other_thresholds(table: pd.DataFrame, terms: Terms) -> list[str]:
-    """The amounts at which the choice passes to its neighbours on the frontier."""
-    frontier = table[table["status"] == FRONTIER]
-    steps: list[dict[Any, Any]] = []
-    for row in frontier[frontier["icer"] > 0].sort_values("cost", kind="stable").to_dict("records"):
-        # Where steps have the same ICER, the choice passes over the strategies between them.
-        if steps and math.isclose(row["icer"], steps[-1]["icer"]):
-            row["icer_against"] = steps.pop()["icer_against"]
-        steps.append(row)
-    below = [row for row in steps if row["icer"] <= terms.wtp][::-1]
-    above = [row for row in steps if row["icer"] > terms.wtp]
-    changes = []
-    for side, rows, neighbour in (("below", below, "icer_against"), ("above", above, "strategy")):
-        if rows:
-            ends = [money(icer, terms) for icer in sorted(row["icer"] for row in rows[:2])]
-            span = f"from {ends[0]} to {ends[1]}" if ends[1:] else f"{side} {ends[0]}"
-            changes.append(f"{span} would favour {rows[0][neighbour]}")
-    if not changes:
-        return ["The choice does not depend on the willingness to pay."]
-    return [f"A willingness to pay {', and one '.join(changes)}."]
-
-
-def comparison(table: pd.DataFrame, strategy: int, terms: Terms) -> str:
-    """A strategy against the comparator. No ratio is given where it would be negative."""
-    row, other = table.iloc[strategy], terms.strategies[terms.comparator]
-    name, cost, gain = row["strategy"], row["incremental_cost"], terms.direction * row["incremental_qalys"]
-    if cost == gain == 0:
-        return f"{name} and {other} are equal: they have the same cost and the same {terms.effect_name}."
-    amount, size = money(abs(cost), terms), f"{wording.effect(abs(gain))} {terms.effect_name}"
-    verbs = ("gains", "loses", "lost") if terms.direction > 0 else ("averts", "adds", "added")
-    spending = f"saves {amount}" if cost < 0 else f"costs {amount} more" if cost else "costs the same"
-    health = f"{verbs[int(gain < 0)]} {size}" if gain else f"gives the same {terms.effect_name}"
-    facts = f"{name} {spending} and {health} per patient, against {other}"
-    if cost * gain <= 0:
-        return f"{facts}, so it {'dominates' if gain > 0 or cost < 0 else 'is dominated'}."
-    ratio = f"{money(cost / gain, terms)} for each {wording.unit(terms)}"
-    side = "above" if cost / gain > terms.wtp else "below" if cost / gain < terms.wtp else "at"
-    if cost > 0:
-        return f"{facts}: {ratio} {wording.gained(terms)}, which is {side} the threshold."
-    return (
-        f"{facts}: it saves {ratio} {verbs[2]}. The threshold works the other way here: a saving must be "
-        f"above it to be worth the loss, and this one is {side} it."
-    )
-
-
-def _frontier(table: pd.DataFrame, terms: Terms) -> list[str]:
-    if len(table) < 3:
-        return []
-    rows = table[table["status"] == FRONTIER].sort_values("cost", kind="stable").to_dict("records")
-    if len(rows) == 1:
-        return [f"{rows[0]['strategy']} dominates every other strategy."]
-    steps = [
-        r["strategy"] + (f" (ICER {money(r['icer'], terms)})" if pd.notna(r["icer"]) else "") for r in rows
-    ]
-    if len(steps) > 2 * _MOST_NAMED:
-        return [
-            f"The frontier holds {len(steps)} of the {len(table)} strategies.",
-            *(
-                f"Against {r['icer_against']}, its cheaper neighbour there, {r['strategy']} has an ICER of "
-                f"{money(r['icer'], terms)}."
-                for r in rows
-                if r["preferred"] and pd.notna(r["icer"])
-            ),
-        ]
-    return [f"From the cheapest up, the frontier is {listed(steps)}."]
 
 
 def _certainty(sample: Sample, base: pd.DataFrame) -> list[str]:
@@ -255,7 +203,12 @@ def _thresholds(rows: list[dict[Any, Any]]) -> str:
         side = "above" if row["threshold"] >= row["value"] else "below"
         strategy = row[f"preferred_{side}"]
         threshold, value = wording.number(row["threshold"]), wording.number(row["value"])
-        changes.append(f'to {strategy} if "{row["label"]}" is {side} {threshold} (it is {value})')
+        where = (
+            f"just {side} its value of {value}"
+            if threshold == value
+            else f"{side} {threshold} (it is {value})"
+        )
+        changes.append(f'to {strategy} if "{row["label"]}" is {where}')
     if len(rows) > _MOST_NAMED:
         changes.append(f"and at {wording.counted(len(rows) - _MOST_NAMED, 'more threshold')}")
     return f"The base case's choice changes {'; '.join(changes)}."

@@ -2,6 +2,7 @@
 
 from heconomics.analysis.run import Analyses
 from heconomics.model.report_text import BACKGROUND, DISCUSSION
+from heconomics.report.conclusion import deciding_sample
 from heconomics.report.document import Bullets, Document, Section
 from heconomics.report.sections.author import author_text
 from heconomics.report.sections.budget import budget_section
@@ -36,7 +37,7 @@ def describe(analyses: Analyses, command: str = "") -> Document:
         "Schedules and survival": schedules_section(analyses.base),
         "Sensitivity analysis": sensitivity_section(analyses),
         "Scenarios": scenarios_section(analyses),
-        "Probabilistic analysis": psa_section(analyses.psa, analyses.acceptability),
+        "Probabilistic analysis": psa_section(deciding_sample(analyses), analyses.acceptability),
         "Value of information": information_section(analyses.information),
         "Budget impact": budget_section(analyses.budget),
         "Validation": validation_section(analyses.validation),

@@ -1,8 +1,9 @@
 """What a report is made of. Every form of the report is written from these, so the forms cannot disagree."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -17,6 +18,22 @@ if TYPE_CHECKING:
 Kind = Literal["text", "money", "effect", "percent", "number"]
 # For each column of a frame that is shown, its header and its kind.
 Columns = dict[str, tuple[str, Kind]]
+
+
+class Money(float):
+    """A cell that says its own kind, in a column of several."""
+
+
+class Effect(float):
+    """Likewise."""
+
+
+def measured(measure: str, values: Iterable[float]) -> list[float]:
+    return [(Money if wording.is_money(measure) else Effect)(value) for value in values]
+
+
+def kind_of(value: Any, column: Kind) -> Kind:
+    return "money" if isinstance(value, Money) else "effect" if isinstance(value, Effect) else column
 
 
 @dataclass(frozen=True)
@@ -120,6 +137,21 @@ class Document:
     def pictures(self) -> list[Picture]:
         return [block for block in self.blocks if isinstance(block, Picture)]
 
+    @cached_property
+    def letters(self) -> str:
+        """Each different one that is on its pages or in its figures."""
+        texts = [self.title, self.subtitle, wording.currency_symbol(self.terms.currency)]
+        for block in self.blocks:
+            if isinstance(block, Paragraph):
+                texts += [block.label, block.text]
+            elif isinstance(block, Bullets):
+                texts += block.items
+            elif isinstance(block, Picture):
+                texts += [block.caption, block.chart.pictures["svg"].decode()]
+            elif isinstance(block, Table) and not block.is_data:
+                texts += [block.caption, *block.headers, *(str(cell) for row in block.rows for cell in row)]
+        return "".join(set().union(*texts))
+
     def label(self, block: Table | Picture) -> str:
         """`Table 3` or `Figure 2`, the same in every form. A table of data has none."""
         if isinstance(block, Picture):
@@ -137,7 +169,7 @@ def cell_text(value: Any, kind: Kind, terms: Terms) -> str:
         return ""
     if kind == "text" or not is_number(value):
         return str(value)
-    if kind == "money":
+    if (kind := kind_of(value, kind)) == "money":
         return wording.money(value, terms)
     if kind == "percent":
         return wording.percent(value, 1)

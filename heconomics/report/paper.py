@@ -9,6 +9,7 @@ import numpy as np
 
 from heconomics.analysis.terms import Terms
 from heconomics.report.document import Picture, Table, cell_texts, is_number
+from heconomics.report.wording import printable
 
 PAGE, MARGIN = (595.3, 841.9), 54.0
 WIDTH, HEIGHT = PAGE[0] - 2 * MARGIN, PAGE[1] - 2 * MARGIN
@@ -34,11 +35,6 @@ class Fitted:
     is_short: bool
 
 
-def printable(text: str) -> str:
-    """Without the control characters that a pasted cell may hold, and that XML forbids."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
-
-
 def fitted(table: Table, terms: Terms) -> Fitted:
     """Columns wide enough for their longest word; the room that is left goes to those with most to wrap."""
     rows = [[printable(text) for text in row] for row in cell_texts(table, terms)]
@@ -59,14 +55,17 @@ def fitted(table: Table, terms: Terms) -> Fitted:
 def _needs(table: Table, column: int, texts: list[str]) -> tuple[float, float, float]:
     """In ems: the width that breaks no word, one that suits most cells, and one that suits them all."""
     whole = [text for text, row in zip(texts, table.rows, strict=True) if is_number(row[column])]
-    words = [word[:_LONGEST_WORD] for text in set(texts) for word in text.split()]
+    words = [word for text in set(texts) for word in _words(text)]
     header = table.headers[column]
-    least = max(
-        [1, *(_BOLD * _ems(word[:_LONGEST_WORD]) for word in header.split()), *map(_ems, words + whole)]
-    )
+    least = max([1, *(_BOLD * _ems(word) for word in _words(header)), *map(_ems, words + whole)])
     lengths = [_ems(text) for text in texts] or [0]
     usual = max(least, min(float(np.quantile(lengths, 0.75)), 4 * math.sqrt(max(lengths))))
     return least, usual, max(usual, _BOLD * _ems(header), *lengths)
+
+
+def _words(text: str) -> list[str]:
+    """The parts that should stay on one line. Chinese and Japanese can break anywhere."""
+    return [word[:_LONGEST_WORD] for word in re.findall(r"[\u2e80-\u9fff]{1,5}|[^\s\u2e80-\u9fff]+", text)]
 
 
 def breakable(text: str, width: float, size: float) -> str:

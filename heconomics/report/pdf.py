@@ -8,14 +8,16 @@ from typing import Any
 
 from heconomics.report import paper
 from heconomics.report.document import Block, Bullets, Document, Paragraph, Picture, Table
-from heconomics.report.paper import printable
+from heconomics.report.fonts import BUNDLED, Fallback, bundled_folder, fallback_for
+from heconomics.report.wording import printable
 
 
 def write_pdf(document: Document) -> bytes:
-    import matplotlib
     import typst
 
+    fallback = fallback_for(document.letters)
     content = {
+        "fonts": [BUNDLED, *fallback.families],
         "title": printable(document.title),
         "subtitle": printable(document.subtitle),
         "margin": paper.MARGIN,
@@ -36,10 +38,20 @@ def write_pdf(document: Document) -> bytes:
         )
         (folder / "content.json").write_text(json.dumps(content), encoding="ascii")
         for picture in document.pictures:
-            (folder / f"{document.label(picture)}.svg").write_bytes(picture.chart.pictures["svg"])
-        # The figures keep their text as text, in the font that comes with matplotlib.
-        fonts = Path(matplotlib.get_data_path(), "fonts", "ttf")
-        return typst.compile(str(folder / "report.typ"), font_paths=[str(fonts)], format="pdf")
+            form = _form_of(picture)
+            (folder / f"{document.label(picture)}.{form}").write_bytes(picture.chart.pictures[form])
+        return typst.compile(
+            str(folder / "report.typ"),
+            font_paths=[str(bundled_folder())],
+            # Looking through them takes time, and their own DejaVu could set the pages differently.
+            ignore_system_fonts=fallback == Fallback(),
+            format="pdf",
+        )
+
+
+def _form_of(picture: Picture) -> str:
+    """In an SVG, Typst does not follow the list of fonts, and may lose letters that the first one lacks."""
+    return "svg" if fallback_for(picture.chart.pictures["svg"].decode()) == Fallback() else "png"
 
 
 def _data(block: Block, document: Document) -> dict[str, Any] | None:
@@ -53,6 +65,7 @@ def _data(block: Block, document: Document) -> dict[str, Any] | None:
             "kind": "picture",
             "label": document.label(block),
             "caption": printable(block.caption),
+            "form": _form_of(block),
             "alt": printable(block.alternative_text),
             "width": paper.picture_size(block)[0],
         }

@@ -3,7 +3,9 @@
 import pandas as pd
 
 from heconomics.analysis.run import Analyses
-from heconomics.analysis.terms import Terms
+from heconomics.analysis.terms import Terms, is_best
+from heconomics.model.arrays import Array
+from heconomics.report import wording
 from heconomics.report.conclusion import verdicts
 from heconomics.report.document import Columns, Table, table_of
 
@@ -34,18 +36,36 @@ def ranked(
             "incremental_qalys": (f"Incremental {terms.effect_name}", "effect"),
             "verdict": ("ICER", "money"),
         }
-    columns |= {} if by else {"nmb": ("NMB", "money")}
+    columns |= {} if by and len(terms.strategies) > 1 else {"nmb": ("NMB", "money")}
     columns |= {"inmb": ("Incremental NMB", "money")} if len(terms.strategies) > 1 else {}
     return table_of(name, caption, frame, columns)
+
+
+def foremost(table: pd.DataFrame, terms: Terms, count: int) -> list[int]:
+    """The comparator and the best of the others, in the user's order."""
+    others = table["nmb"].drop(terms.comparator).nlargest(count - 1)
+    return sorted([terms.comparator, *others.index])
+
+
+def terms_words(terms: Terms) -> str:
+    """For a caption: what a ranking's columns are measured against."""
+    words = f"NMB is net monetary benefit, at {wording.threshold(terms)}."
+    if len(terms.strategies) == 1:
+        return words
+    return (
+        f"{words} Increments are against {terms.strategies[terms.comparator]}; an ICER is against the next "
+        "cheaper strategy on the frontier."
+    )
+
+
+def ties_words(net_benefit: Array) -> str:
+    """For the caption of a column "Best in"; the axes are [strategy, draw]."""
+    is_shared = (is_best(net_benefit).sum(axis=0) > 1).any()
+    return " Strategies that tie for best in a draw share it." if is_shared else ""
 
 
 def base_table(analyses: Analyses) -> Table:
     terms = analyses.base.terms
     discounted = ", discounted" if analyses.model.structure.states else ""
-    caption = f"Base case, per patient{discounted}. NMB is net monetary benefit."
-    if len(terms.strategies) > 1:
-        caption += (
-            f" Increments are against {terms.strategies[terms.comparator]}; an ICER is against the next "
-            "cheaper strategy on the frontier."
-        )
+    caption = f"Base case, per patient{discounted}. {terms_words(terms)}"
     return ranked("Base case", caption, [analyses.base.table], terms)

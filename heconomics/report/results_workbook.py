@@ -10,7 +10,16 @@ from typing import Any
 
 from heconomics.analysis.terms import Terms
 from heconomics.report import paper, wording
-from heconomics.report.document import Bullets, Document, Kind, Paragraph, Table, cell_text, is_number
+from heconomics.report.document import (
+    Bullets,
+    Document,
+    Kind,
+    Paragraph,
+    Table,
+    cell_text,
+    is_number,
+    kind_of,
+)
 from heconomics.sheets.xlsx_files import HEADER_STYLE, fit_row, fit_to_page, new_workbook
 
 _SUMMARY, _FIGURES = "Summary", "Figures"
@@ -93,7 +102,7 @@ def _table(sheet: Any, style: Style, table: Table, document: Document) -> None:
                 values[column],
             )
             if kind != "text" and is_number(value):
-                look["num_format"] = _number_format(value, kind, terms)
+                look["num_format"] = _number_format(value, kind_of(value, kind), terms)
                 sheet.write_number(n + 2, column, value, style(**look))
             elif text := cell_text(value, kind, terms):
                 sheet.write_string(n + 2, column, text, style(text_wrap=True, **look))

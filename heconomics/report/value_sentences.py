@@ -1,6 +1,8 @@
 """Budget impact and the value of research, in plain words."""
 
+import math
 from collections.abc import Iterable
+from typing import Any
 
 from heconomics.analysis.budget import Budget
 from heconomics.analysis.evsi import Study
@@ -15,10 +17,7 @@ _MOST_NAMED = 3
 
 
 def about(amount: float, terms: Terms) -> str:
-    """As `money`, but thousands have three figures, and a fraction of a cent is never shown as 0."""
-    if 0 < abs(amount) < 0.1:
-        sign = "−" if amount < 0 else ""
-        return f"{sign}{wording.currency_symbol(terms.currency)}{wording.effect(abs(amount))}"
+    """As `money`, but thousands have three figures."""
     return money(float(f"{amount:.3g}") if abs(amount) >= 1000 else amount, terms)
 
 
@@ -36,29 +35,40 @@ def budget_sentences(budget: Budget | None) -> list[str]:
     terms, (*years, total) = budget.terms, budget.table.to_dict("records")
     without, with_change = (budget.plan.uptake * budget.plan.eligible[:, None]).sum(axis=(1, 3))
     rising = [name for n, name in enumerate(terms.strategies) if with_change[n] > without[n] * (1 + 1e-9)]
-    change = f"Wider use of {listed(rising)}" if rising else "The change in uptake"
+    change = f"wider use of {listed(rising)}" if rising else "the change in uptake"
+    change = f"In the base case, {change}" if budget.draws else change[0].upper() + change[1:]
     amount = money(abs(total["impact"]), terms)
     verb = f"adds {amount} to spending" if total["impact"] > 0 else f"saves {amount}"
     text = f"{change} {verb if total['impact'] else 'leaves spending as it is'} over "
     text += f"{wording.counted(len(years), 'year')}, undiscounted"
-    if budget.draws:
-        low, high = total["impact_low"], total["impact_high"]
-        if low < 0 < high:
-            ends = f"a saving of {about(-low, terms)} to an extra {about(high, terms)}"
-        else:
-            ends = " to ".join(about(end, terms) for end in sorted([abs(low), abs(high)]))
-            if (low + high) * total["impact"] <= 0 and low + high:
-                ends = f"{'an extra' if low + high > 0 else 'a saving of'} {ends}"
-        text += f" (95% interval: {ends})"
+    if budget.draws and money(total["impact_low"], terms) != money(total["impact_high"], terms):
+        text += f" (95% interval: {_interval(total, terms)})"
     if "pmpm" in total and total["impact"]:
         text += f", which is {about(abs(total['pmpm']), terms)} per member per month"
     sentences = [f"{text}."]
-    peak = max(years, key=lambda row: row["impact"])
-    if len(years) > 1 and peak["impact"] > 0:
-        sentences.append(f"It adds the most in {year_name(peak['year'])}: {money(peak['impact'], terms)}.")
+    peak, dearer = max(years, key=lambda row: row["impact"]), sum(row["impact"] > 0 for row in years)
+    if len(years) > 1 and dearer:
+        most = f"{year_name(peak['year'])}: {money(peak['impact'], terms)}."
+        if total["impact"] > 0:
+            sentences.append(f"It adds the most in {most}")
+        else:
+            some = f"{dearer} of those years, and most in " * (dearer > 1)
+            sentences.append(f"Yet it adds to spending in {some}{most}")
     if are_assumed(budget.sources):
         sentences.append("The budget rests on assumed patient numbers or uptake.")
     return [" ".join(sentences)]
+
+
+def _interval(total: dict[Any, Any], terms: Terms) -> str:
+    low, high = total["impact_low"], total["impact_high"]
+    # Three figures, unless they would make the two ends one.
+    shown = money if about(low, terms) == about(high, terms) else about
+    if low < 0 < high:
+        return f"a saving of {shown(-low, terms)} to an extra {shown(high, terms)}"
+    ends = " to ".join(shown(end, terms) for end in sorted([abs(low), abs(high)]))
+    return (
+        ends if (low + high) * total["impact"] > 0 else f"{'an extra' if high > 0 else 'a saving of'} {ends}"
+    )
 
 
 def research_sentences(information: Information | None) -> list[str]:
@@ -87,10 +97,15 @@ def priority_sentence(information: Information) -> list[str]:
     singles = [row for row in information.table.to_dict("records") if len(row["parameters"]) == 1]
     if not singles or not information.evpi:
         return []
-    if (top := singles[0])["evppi"] <= Z_95 * top["evppi_se"]:
+    if not any(row["evppi"] > Z_95 * row["evppi_se"] for row in singles):
         return ["No one parameter is clearly worth learning by itself."]
+    top, *others = singles
     amount = about(top["evppi"], information.terms)
-    return [f'The parameter that is most worth learning is "{top["label"]}": {amount} per patient.']
+    text = f'The parameter that is most worth learning is "{top["label"]}": {amount} per patient'
+    for rival in others[:1]:
+        if top["evppi"] - rival["evppi"] < Z_95 * math.hypot(top["evppi_se"], rival["evppi_se"]):
+            text += f', though "{rival["label"]}" is within simulation error of it'
+    return [f"{text}."]
 
 
 def study_sentence(study: Study) -> str:

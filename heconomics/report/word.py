@@ -6,7 +6,7 @@ from typing import Any
 
 from heconomics.report import paper
 from heconomics.report.document import Bullets, Document, Paragraph, Picture, Table
-from heconomics.report.paper import printable
+from heconomics.report.wording import printable
 
 _TABLE_STYLE = """<w:style {ns} w:type="table" w:customStyle="1" w:styleId="ReportTable">
   <w:name w:val="Report Table"/>

@@ -1,11 +1,20 @@
 """Numbers and outcomes as a reader sees them."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from heconomics.analysis.terms import Terms
 
 _SYMBOLS = {"USD": "$", "CAD": "$", "AUD": "$", "NZD": "$", "GBP": "£", "EUR": "€", "JPY": "¥", "INR": "₹"}
+_SINGULARS = (
+    ("iagnoses", "iagnosis"),
+    ("lives", "life"),
+    ("Lives", "Life"),
+    ("sses", "ss"),
+    ("ies", "y"),
+    ("s", ""),
+)
 
 
 def currency_symbol(currency: str) -> str:
@@ -18,19 +27,38 @@ def _signed(value: float, digits: str) -> str:
 
 
 def money(value: float, terms: Terms) -> str:
-    decimals = 2 if abs(value) < 100 and round(value, 2) % 1 else 0
-    return _signed(value, f"{currency_symbol(terms.currency)}{abs(value):,.{decimals}f}")
+    """Whole units, with cents below 100; and a fraction of a cent is not shown as 0."""
+    size = abs(value)
+    decimals = 2 if size < 100 and round(size, 2) % 1 else 0
+    if size < 0.1 and not math.isclose(size, round(size, 2)):
+        decimals = _decimals_to_show(size)
+    return _signed(value, f"{currency_symbol(terms.currency)}{size:,.{decimals}f}")
 
 
 def effect(value: float) -> str:
     """Three decimals, or as many as it takes to show that a small difference is not 0."""
-    decimals = 3 if abs(value) >= 0.01 or value == 0 else min(9, 1 - math.floor(math.log10(abs(value))))
+    decimals = 3 if abs(value) >= 0.01 else _decimals_to_show(abs(value)) or 3
     return _signed(value, f"{abs(value):,.{decimals}f}")
+
+
+def _decimals_to_show(size: float) -> int:
+    """For two figures of a small number. One that is mere rounding needs none."""
+    return min(9, 1 - math.floor(math.log10(size))) if size >= 1e-9 else 0
 
 
 def number(value: float, digits: int = 4) -> str:
     size = abs(value)
-    return _signed(value, f"{size:,.0f}" if 1000 <= size < 1e15 else f"{float(f'{size:.{digits}g}'):,g}")
+    if 1000 <= size < 1e15:
+        return _signed(value, f"{size:,.0f}")
+    if abs(size - 1) < 0.01:  # A specificity of 0.99995 is not 1.
+        digits = max(digits, _decimals_to_show(abs(size - 1)) + (size > 1))
+    return _signed(value, f"{float(f'{size:.{digits}g}'):,.{max(digits, 6)}g}")
+
+
+def large_unit(size: float) -> tuple[float, str]:
+    """The unit in which a figure gives amounts up to this size."""
+    units = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
+    return next(((scale, unit) for scale, unit in units if size >= 5 * scale), (1, ""))
 
 
 def percent(share: float, decimals: int = 0) -> str:
@@ -43,6 +71,11 @@ def percent(share: float, decimals: int = 0) -> str:
     return f"{100 * share:.{decimals}f}%"
 
 
+def printable(text: str) -> str:
+    """Without the control characters that a pasted cell may hold, and that XML forbids."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
+
+
 def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
@@ -52,17 +85,33 @@ def counted(count: int, noun: str) -> str:
 
 
 def unit(terms: Terms) -> str:
-    """One unit of effect: `QALY`."""
-    name = terms.effect_name
-    return name[:-1] if name.endswith("s") and " " not in name else f"unit of {name}"
+    """One unit of effect: `QALY`, `life year`, or `case detected`."""
+    words = terms.effect_name.split(" ")
+    noun = -2 if _says_how(terms) else -1
+    for plural, singular in _SINGULARS:
+        if (
+            words[noun].endswith(plural)
+            and "of" not in words
+            and not words[noun].endswith(("ss", "us", "is"))
+        ):
+            words[noun] = words[noun].removesuffix(plural) + singular
+            return " ".join(words)
+    return f"unit of {terms.effect_name}"
 
 
-def gained(terms: Terms) -> str:
-    return "gained" if terms.direction > 0 else "averted"
+def _says_how(terms: Terms) -> bool:
+    """Whether the effect's name ends in its own verb, as `deaths averted` does."""
+    return bool(re.search(r"\S (\w+ed|found|lost)$", terms.effect_name))
+
+
+def unit_gained(terms: Terms) -> str:
+    if terms.direction < 0:
+        return f"{unit(terms)} averted"
+    return unit(terms) if _says_how(terms) else f"{unit(terms)} gained"
 
 
 def threshold(terms: Terms) -> str:
-    return f"{money(terms.wtp, terms)} per {unit(terms)} {gained(terms)}"
+    return f"{money(terms.wtp, terms)} per {unit_gained(terms)}"
 
 
 def in_currency(label: str, terms: Terms) -> str:

@@ -30,7 +30,7 @@ def test_three_years_match_the_sums_by_hand():
     assert list(categories["care"]) == pytest.approx([-600, -6300, -3150, -10_050])
     assert list(table["impact"]) == pytest.approx([9400, 93_700, -3150, 99_950])
     assert list(table["pmpm"]) == pytest.approx([9400 / 12e3, 93_700 / 12e3, -3150 / 24e3, 99_950 / 48e3])
-    assert "Wider use of New adds 99,950 to spending over 3 years" in repr(result)
+    assert "In the base case, wider use of New adds 99,950 to spending over 3 years" in repr(result)
     assert "adds the most in 2031: 93,700" in repr(result)
 
 
@@ -134,3 +134,28 @@ def test_run_writes_the_budget(tmp_path):
     assert results["budget"][-1]["impact"] == pytest.approx(99_950)
     assert "impact_low" not in results["budget"][-1]
     assert "adds 99,950 to spending" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("years", "first"),
+    [(("Year 1", "Year 2"), 1), (("2027/28", "2028/29"), 2027), (("2099-00", "2100-2101"), 2099)],
+)
+def test_years_may_be_named_or_financial(years, first):
+    built = choice("1", budget=HEADER + "".join(f"\n{year}|1|1||1" for year in years))
+    assert list(he.budget_impact(built).table["year"]) == [first, first + 1, "total"]
+
+
+def test_a_switch_between_equal_costs_has_no_impact_whatever_the_rounding():
+    built = model(
+        strategies="strategy|start\nOld|A\nNew|A", tree="node|cost\nA|0.1", budget=f"{HEADER}\n1|3|1|0.7|0.3"
+    )
+    assert "leaves spending as it is" in repr(he.budget_impact(built))
+
+
+def test_an_early_cost_is_set_against_a_saving_in_all():
+    built = choice(
+        "x", parameters="name|value\nx|-5", budget=f"{HEADER}|without: New\n1|1|0|1|0|1\n2|3|1|0|1|0"
+    )
+    assert "saves 10 over 2 years, undiscounted. Yet it adds to spending in year 1: 5." in repr(
+        he.budget_impact(built)
+    )

@@ -4,7 +4,7 @@ from heconomics.analysis.run import run
 from heconomics.model.sources import open_book
 from heconomics.report.conclusion import findings
 from heconomics.report.content import describe
-from heconomics.report.document import Table
+from heconomics.report.document import Table, cell_texts
 from heconomics.report.sections.record import model_hash
 from heconomics.sheets.grid import Sheet
 from tests.models import PROJECT, choice, model, points, refusal
@@ -120,3 +120,34 @@ def test_the_hash_follows_the_models_cells_and_not_its_file():
     life = book.sheet("Table life")
     edited = Sheet.of(life.name, [*life.rows[:-1], (life.rows[-1][0], 0.999)])
     assert model_hash(book.with_sheet(edited)) != model_hash(book)
+
+
+def test_a_model_with_no_distribution_claims_no_share_of_draws():
+    assert not {"PSA means", "PSA decision"} & tables(choice("5", settings={"draws": 5}), ["psa"]).keys()
+
+
+def test_a_scenario_with_its_own_threshold_or_comparator_shows_it():
+    built = choice(
+        "50", "1", scenarios="scenario|name|value\nRich|willingness to pay|900\nTurned|comparator|New"
+    )
+    table = tables(built, ["scenarios"])["Scenarios"]
+    assert table.headers[:3] == ("Scenario", "Comparator", "Willingness to pay")
+    assert [row[:3] for row in table.rows[::2]] == [
+        ("Base case", "Old", 100),
+        ("Rich", "Old", 900),
+        ("Turned", "New", 100),
+    ]
+
+
+def test_the_trace_of_the_best_strategy_is_drawn_however_late_it_comes():
+    built = model(
+        strategies="strategy|start|k\n" + "\n".join(f"S{n}|A|{n / 20}" for n in range(1, 13)),
+        states="state|utility\nA|k",
+    )
+    names = [picture.name for picture in describe(run(built._model, ["base"])).pictures]
+    assert [name for name in names if "trace" in name] == [f"trace_{n}" for n in (1, *range(6, 13))]
+
+
+def test_an_input_near_1_is_not_shown_as_1():
+    built = choice("c", parameters="name|value|low|high\nc|0.99995|0.9999|1.0002")
+    assert cell_texts(tables(built)["Inputs"], None)[0][1:4] == ["0.99995", "0.9999", "1.0002"]

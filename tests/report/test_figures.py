@@ -8,7 +8,8 @@ from matplotlib.text import Text
 import heconomics as he
 from heconomics.report.content import describe
 from heconomics.report.figures.plane import ellipse
-from tests.models import CASES, model
+from heconomics.report.figures.ticks import Amounts
+from tests.models import CASES, choice, model
 
 
 def crowded():
@@ -28,6 +29,15 @@ def crowded():
     )
 
 
+def in_rupiah():
+    return choice(
+        "c",
+        "q",
+        "name|label|value|SD|distribution\nc|Price|9e9|3e9|gamma\nq|Gain|2|0.5|gamma",
+        {"currency": "IDR", "willingness to pay": 5e9, "draws": 200},
+    )
+
+
 def visible_texts(ax):
     hidden = set()
     for axis, limits in ((ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())):
@@ -37,7 +47,7 @@ def visible_texts(ax):
     return [t for t in ax.findobj(Text) if t.get_visible() and t.get_text() and t not in hidden]
 
 
-@pytest.mark.parametrize("make", [crowded, lambda: he.load("lymphoma").set(draws=300)])
+@pytest.mark.parametrize("make", [crowded, in_rupiah, lambda: he.load("lymphoma").set(draws=300)])
 def test_no_text_overlaps_another_or_is_cut_off(make):
     for picture in describe(he.run(make())._analyses).pictures:
         ax = picture.chart.plot()
@@ -80,3 +90,26 @@ def test_the_ellipse_holds_95_percent_of_a_normal_cloud():
 
     points = np.random.default_rng(1).multivariate_normal([1, 5000], [[0.01, -150], [-150, 4e6]], 50_000)
     assert Path(ellipse(*points.T).T).contains_points(points).mean() == pytest.approx(0.95, abs=0.004)
+
+
+@pytest.mark.parametrize(
+    ("symbol", "values", "expected"),
+    [
+        ("$", [-50_000, 1e-12, 50_000], ["−$50,000", "$0", "$50,000"]),
+        ("", [0, 2.5e9, 5e9, 1e10], ["0", "2.5bn", "5bn", "10bn"]),
+        ("£", [0, 0.5, 1], ["£0", "£0.50", "£1.00"]),
+        ("", [0, 5e-7, 1e-6], ["0", "0.0000005", "0.000001"]),
+    ],
+)
+def test_an_axis_is_in_plain_digits_and_one_unit(symbol, values, expected):
+    assert Amounts(symbol).format_ticks(values) == expected
+
+
+def test_a_map_names_every_strategy_of_a_tie_and_keeps_its_labels_off_the_base_case():
+    ranges = "name|value|low|high\na|60|0|100\nb|60|0|100"
+    ax = he.two_way(choice("0 * a * b", parameters=ranges), "a", "b").plot()
+    assert ax.get_legend().get_texts()[0].get_text() == "Old and New are equally good"
+    ax = he.two_way(choice("a + b", parameters=ranges), "a", "b").plot()
+    (middle,) = (text for text in ax.texts if text.get_text() == "−120" and text.get_visible())
+    assert np.hypot(*np.subtract(middle.get_position(), 60)) > 10
+    plt.close("all")

@@ -115,3 +115,13 @@ def test_a_document_with_no_model_and_odd_tables_is_written_in_every_form():
     for form, content in zip(FORMS, files.values(), strict=True):
         text = text_of(form, content)
         assert (text.count("10,000,000"), "0.00042" in text, "nan" in text) == (30, True, False), form
+
+
+def test_the_intervals_of_the_psa_are_numbers_in_the_workbook(report):
+    new = json.loads((report / "results.json").read_text())["psa"]["means"][1]
+    rows = {
+        (row[0].value, row[1].value): row[3]
+        for row in openpyxl.load_workbook(report / "results.xlsx")["PSA intervals"]
+    }
+    assert rows["New", "Cost"].value == pytest.approx(new["cost_low"], rel=1e-12)
+    assert (shown(rows["Old", "Cost"]), shown(rows["New", "QALYs"])) == ("£9,000", "2.500")

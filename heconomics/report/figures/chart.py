@@ -1,7 +1,9 @@
 """The one style of all figures, and turning a chart into pictures."""
 
 import io
+import re
 import textwrap
+import unicodedata
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,12 +18,14 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 from PIL import Image
 
 from heconomics.analysis.terms import Terms
 from heconomics.report import wording
+from heconomics.report.figures.ticks import Amounts, Spaced
+from heconomics.report.fonts import BUNDLED, Fallback, fallback_for
 
 # Okabe and Ito's colours for colour-blind readers, with a wine red for their faint yellow.
 # Lines and markers differ as well.
@@ -32,8 +36,8 @@ _DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
 FONT_SIZE = 9.0
 _STYLE: dict[Any, Any] = {
     "font.family": "sans-serif",
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
-    # Text stays text in an SVG, for a journal to edit and for scripts that our font lacks.
+    "font.sans-serif": [BUNDLED, "Verdana", "Arial"],
+    # Text stays text in an SVG, for a journal to edit.
     "svg.fonttype": "none",
     "font.size": FONT_SIZE,
     "text.color": INK,
@@ -59,7 +63,8 @@ DPI = 200
 @contextmanager
 def styled() -> Iterator[None]:
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        # `Fallback.warn` says this once, and not for each letter of each figure.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         yield
 
 
@@ -78,6 +83,8 @@ class Chart:
                 ax = self._fill(plt.figure())
             else:
                 self.draw(ax)
+            fallback = _set_fonts(ax)
+        fallback.warn()
         return ax
 
     def _fill(self, figure: Figure) -> Axes:
@@ -85,6 +92,7 @@ class Chart:
         figure.set_size_inches(self.size)
         ax = figure.add_axes((0, 0, 1, 1))
         self.draw(ax)
+        _set_fonts(ax)
         width, height = self.size
         if key := ax.get_legend():
             # A long legend would hang down beside the labels of the axis.
@@ -114,6 +122,14 @@ class Chart:
         return {"svg": svg.getvalue(), "png": png.getvalue()}
 
 
+def _set_fonts(ax: Axes) -> Fallback:
+    texts = ax.findobj(Text)
+    fallback = fallback_for("".join(text.get_text() for text in texts))
+    for text in texts if fallback.families else ():
+        text.set_fontfamily([BUNDLED, *fallback.families, "sans-serif"])
+    return fallback
+
+
 def colour(n: int) -> str:
     return COLOURS[n % len(COLOURS)]
 
@@ -127,7 +143,16 @@ def line_style(n: int) -> dict[str, Any]:
 
 
 def wrapped(text: str, width: int = 30) -> str:
-    return "\n".join(textwrap.fill(line, width) for line in text.splitlines())
+    """`width` is in Latin letters, of which a Chinese one takes the room of two."""
+
+    def fill(line: str) -> str:
+        wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in line)
+        parts = textwrap.wrap(line, round(width / (1 + wide / len(line))) if wide else width)
+        # Without this mark, a line that opens with an Arabic or Hebrew name would be laid out from the right.
+        is_mixed = {"R", "AL"} & set(map(unicodedata.bidirectional, line)) and re.search("[a-z]", line)
+        return "\n".join("\u200e" * bool(is_mixed) + part for part in parts)
+
+    return "\n".join(map(fill, wording.printable(text).splitlines()))
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, below: float | None = None) -> None:
@@ -145,14 +170,10 @@ def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, below: float | No
 def label_axis(axis: Axis, label: str, terms: Terms | None = None) -> None:
     """Label an axis of numbers; with `terms`, of money."""
     symbol = wording.currency_symbol(terms.currency) if terms else ""
-    symbol = symbol if len(symbol) == 1 else ""
-
-    def tick(value: float, _: object) -> str:
-        return f"{'−' if value < 0 else ''}{symbol}{abs(round(value, 12)):,.10g}"
-
+    labels = Amounts(symbol if len(symbol) == 1 else "")
     axis.set_label_text(wrapped(wording.in_currency(label, terms) if terms else label, 60))
-    axis.set_major_locator(MaxNLocator(6 if axis is axis.axes.xaxis else 8, steps=[1, 2, 2.5, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(tick))
+    axis.set_major_locator(Spaced(axis.axes, labels, is_across=axis is axis.axes.xaxis))
+    axis.set_major_formatter(labels)
 
 
 def label_measure(axis: Axis, measure: str, terms: Terms) -> None:

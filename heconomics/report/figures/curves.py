@@ -84,7 +84,7 @@ def _by_strategy(ax: Axes, curves: Acceptability, values: Array) -> list[tuple[A
 def _finish(ax: Axes, curves: Acceptability, entries: Sequence[tuple[Artist, str]]) -> None:
     terms = curves.terms
     line = ax.axvline(terms.wtp, color=GREY, lw=1, linestyle="--")
-    label_axis(ax.xaxis, f"Willingness to pay per {wording.unit(terms)} {wording.gained(terms)}", terms)
+    label_axis(ax.xaxis, f"Willingness to pay per {wording.unit_gained(terms)}", terms)
     ax.margins(x=0.01)
     grid(ax)
     legend(ax, [*entries, (line, f"Threshold: {wording.money(terms.wtp, terms)}")])

@@ -1,5 +1,7 @@
 """One-way lines and the two-way map."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -9,11 +11,12 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from heconomics.analysis.measures import is_comparison
 from heconomics.analysis.one_way import OneWay
-from heconomics.analysis.terms import preferred
+from heconomics.analysis.terms import is_best, preferred
 from heconomics.analysis.two_way import TwoWay
 from heconomics.model.arrays import Array
 from heconomics.report import wording
 from heconomics.report.figures.chart import (
+    COLOURS,
     FONT_SIZE,
     GREY,
     INK,
@@ -28,6 +31,7 @@ from heconomics.report.figures.chart import (
 )
 
 _PIXELS = 600
+_SHADES = (0.45, 0.75, 0.2)
 
 
 def one_way_lines(result: OneWay, thresholds: tuple[float, ...] = ()) -> Chart:
@@ -59,15 +63,17 @@ def one_way_lines(result: OneWay, thresholds: tuple[float, ...] = ()) -> Chart:
 def two_way_map(result: TwoWay) -> Chart:
     def draw(ax: Axes) -> None:
         terms, first, second = result.terms, result.first, result.second
-        choice = preferred(_finer(result.net_benefit))
-        tints = 0.55 + 0.45 * to_rgba_array([colour(n) for n in range(len(terms.strategies))])
+        choice, count = preferred(_finer(result.net_benefit)), len(terms.strategies)
+        # Where the colours come round again, their shade differs.
+        strength = np.array([[_SHADES[n // len(COLOURS) % len(_SHADES)]] for n in range(count)])
+        tints = 1 - strength + strength * to_rgba_array([colour(n) for n in range(count)])
         picture = (255 * np.vstack([tints, np.zeros(4)])).astype(np.uint8)[choice.T]
         extent = (first.low, first.high, second.low, second.high)
         ax.imshow(picture, origin="lower", extent=extent, aspect="auto", interpolation="none")
         entries: list[tuple[Artist, str]] = [
-            (Patch(facecolor=tints[n], edgecolor=GREY, lw=0.5), f"{name} is preferred")
-            for n, name in enumerate(terms.strategies)
-            if (choice == n).any()
+            (Patch(facecolor=tints[n], edgecolor=GREY, lw=0.5), _region(result, n))
+            for n in range(count)
+            if count > 1 and (choice == n).any()
         ]
         if (choice < 0).any():
             ax.patch.set(hatch="xxx", edgecolor=GREY)
@@ -81,16 +87,22 @@ def two_way_map(result: TwoWay) -> Chart:
                 *base, "*", color=INK, markeredgecolor="white", markersize=15, clip_on=False, zorder=5
             )
             entries.append((star, "Base case"))
-            for label in ax.texts:
-                apart = np.abs(
-                    ax.transLimits.transform(label.get_position()) - ax.transLimits.transform(base)
-                )
-                label.set_visible(bool(np.any(apart > (0.09, 0.05))))
         label_axis(ax.xaxis, wrapped(first.parameter.label, 52))
         label_axis(ax.yaxis, wrapped(second.parameter.label, 52))
         legend(ax, entries)
 
     return Chart(draw, (4.4, 4.0))
+
+
+def _region(result: TwoWay, strategy: int) -> str:
+    """Its strategy, with any that ties with it throughout."""
+    inside = is_best(result.net_benefit)[:, preferred(result.net_benefit) == strategy]
+    best = [
+        name
+        for n, name in enumerate(result.terms.strategies)
+        if n == strategy or (inside.shape[1] > 1 and inside[n].all())
+    ]
+    return f"{wording.listed(best)} {'are equally good' if best[1:] else 'is preferred'}"
 
 
 def _finer(values: Array) -> Array:
@@ -113,11 +125,28 @@ def _contours(ax: Axes, result: TwoWay) -> list[tuple[Artist, str]]:
     ]
     lines = ax.contour(*result.grids, values.T, levels, colors=INK, linewidths=0.6, linestyles="solid")
     is_money = wording.is_money(result.measure)
+    places = _label_places(result, [path.vertices for path in lines.get_paths()])
     ax.clabel(
         lines,
         fmt=lambda v: wording.money(v, terms) if is_money else wording.number(v),
         fontsize=FONT_SIZE - 1.5,
+        manual=places or False,
     )
     label = f"{wording.measure_label(result.measure, terms)} of {terms.strategies[result.leading]}"
     against = f" against {terms.strategies[terms.comparator]}" if is_comparison(result.measure) else ""
     return [(ax.plot([], [], color=INK, lw=0.6)[0], label + against)]
+
+
+def _label_places(result: TwoWay, contours: list[Any]) -> list[tuple[float, float]]:
+    """On each contour, the point that is furthest from the edges, the base case and the earlier labels."""
+    spans = result.first, result.second
+    low, size = np.array([[each.low, each.high - each.low] for each in spans]).T
+    taken, places = [([each.parameter.value or 0 for each in spans] - low) / size], []
+    for points in filter(len, contours):
+        shares = (points - low) / size
+        apart = np.linalg.norm(shares[:, None] - np.array(taken), axis=2).min(axis=1)
+        room = np.minimum(apart, 1.5 * np.minimum(shares, 1 - shares).min(axis=1))
+        if room.max() > 0.07:
+            taken.append(shares[room.argmax()])
+            places.append(tuple(points[room.argmax()]))
+    return places

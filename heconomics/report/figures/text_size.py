@@ -6,6 +6,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from heconomics.report.figures.chart import FONT_SIZE, styled
+from heconomics.report.fonts import BUNDLED, fallback_for
 
 SMALL = FONT_SIZE - 1
 LINE = 1.25 * SMALL / 72
@@ -14,7 +15,7 @@ LINE = 1.25 * SMALL / 72
 @lru_cache(maxsize=1024)
 def text_width(text: str) -> float:
     with styled():
-        font = FontProperties(size=SMALL)
+        font = FontProperties(family=[BUNDLED, *fallback_for(text).families], size=SMALL)
         widths = [
             text_to_path.get_text_width_height_descent(line, font, False)[0] for line in text.splitlines()
         ]

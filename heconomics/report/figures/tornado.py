@@ -21,8 +21,10 @@ from heconomics.report.figures.chart import (
     legend,
     wrapped,
 )
+from heconomics.report.figures.text_size import text_width
 
 BARS = 15
+_WIDTH = 4.8
 _ENDS: dict[str, dict[str, Any]] = {
     "low": {"facecolor": colour(0), "edgecolor": "white", "linewidth": 0},
     "high": {"facecolor": colour(1), "edgecolor": "white", "linewidth": 0, "hatch": "////"},
@@ -55,13 +57,20 @@ def tornado_diagram(result: Tornado, strategy: str | None = None) -> Chart:
             entries.append((ax.hlines(y_values + 0.42, least, most, INK, lw=1.5), "Reached inside the range"))
         reach = [value for row in rows for value in (base, row["least"], row["most"]) if np.isfinite(value)]
         left, right = min(reach, default=0), max(reach, default=0)
-        margin = 0.16 * (right - left) or 0.1 * abs(left) or 1
+        room = max(
+            0.12, (max(text_width(_end(row, end, measure)) for row in rows for end in _ENDS) + 0.05) / _WIDTH
+        )
+        margin = room / (1 - 2 * room) * (right - left) or 0.1 * abs(left) or 1
         ax.set(xlim=(left - margin, right + margin), ylim=(len(rows) - 0.4, -0.6))
         if measure == "inmb" and left - margin < 0 < right + margin:
             entries.append((ax.axvline(0, color=GREY, lw=1, linestyle="--", zorder=0), "Break-even"))
         legend(ax, entries, below=0.5)
 
-    return Chart(draw, (4.8, max(1.0, len(rows) * 0.165 * lines)))
+    return Chart(draw, (_WIDTH, max(1.0, len(rows) * 0.165 * lines)))
+
+
+def _end(row: dict[Hashable, Any], end: str, measure: str) -> str:
+    return wording.number(row[end], 3) + ("" if np.isfinite(row[f"{measure}_{end}"]) else ": no result")
 
 
 def _bar(ax: Axes, y: int, row: dict[Hashable, Any], measure: str) -> None:
@@ -72,7 +81,7 @@ def _bar(ax: Axes, y: int, row: dict[Hashable, Any], measure: str) -> None:
     low_is_right = changes["low"] > 0 or changes["high"] < 0
     for end, change in changes.items():
         middle = y + (0 if not on_one_side else -0.2 if end == "low" else 0.2)
-        label = wording.number(row[end], 3) + ("" if np.isfinite(change) else ": no result")
+        label = _end(row, end, measure)
         change = change if np.isfinite(change) else 0
         ax.barh(middle, change, 0.36 if on_one_side else 0.62, base, **_ENDS[end])
         is_right = change > 0 if change else low_is_right == (end == "low")

@@ -20,7 +20,7 @@ def trace_areas(base: BaseCase, strategy: int) -> Chart:
     by_size = sorted(living, key=lambda n: -membership[..., n].sum())
     others = by_size[len(_LIVING) - 1 :] if len(living) > len(_LIVING) else []
     bands = [([n], states[n].name) for n in living if n not in others]
-    bands += [(others, f"{len(others)} other living states")] if others else []
+    bands += [(others, "Other living states")] if others else []
     colours = _LIVING[: len(bands)]
     for order, n in enumerate(n for n in occupied if states[n].dead):
         bands.append(([n], states[n].name))
@@ -31,7 +31,8 @@ def trace_areas(base: BaseCase, strategy: int) -> Chart:
         shares = [membership[strategy][:, members].sum(axis=1) for members, _ in bands]
         if bands:
             areas = ax.stackplot(years, shares, colors=colours, edgecolor="white", linewidth=0.4)
-            legend(ax, [(area, name) for area, (_, name) in zip(areas, bands, strict=True)][::-1])
+            named = zip(areas, bands, shares, strict=True)
+            legend(ax, [(area, name) for area, (_, name), share in named if share.any()][::-1])
         ax.set(xlim=(0, years[-1] or 1), ylim=(0, 1), ylabel="Share of the cohort")
         ax.set_title(wrapped(base.terms.strategies[strategy], 60))
         ax.yaxis.set_major_formatter(PercentFormatter(1))

@@ -9,7 +9,7 @@ from heconomics.model.budget import WORLDS
 from heconomics.report import wording
 from heconomics.report.document import Block, Columns, Kind, Paragraph, Picture, Table, table_of
 from heconomics.report.figures.value import budget_bars
-from heconomics.report.value_sentences import about, budget_sentences, year_name
+from heconomics.report.value_sentences import budget_sentences
 
 # Categories that fit across a page.
 _MOST_COLUMNS = 6
@@ -36,10 +36,7 @@ def budget_section(budget: Budget | None) -> Iterator[Block]:
     yield Paragraph(f"{method}{draws if budget.draws else ''}.{noise if budget.is_simulated else ''}")
     yield _uptake(budget)
     columns, table = _SPENDING | (_INTERVAL if budget.draws else {}), _named_years(budget.table)
-    per_member: Columns = {}
-    if "pmpm" in table:
-        table["pmpm"] = [about(amount, budget.terms) for amount in table["pmpm"]]
-        per_member = {"pmpm": ("Per member per month", "money")}
+    per_member: Columns = {"pmpm": ("Per member per month", "money")} if "pmpm" in table else {}
     yield table_of("Budget impact", "Spending by year.", table, _YEAR | columns | per_member)
     yield Picture(
         "budget",
@@ -49,7 +46,7 @@ def budget_section(budget: Budget | None) -> Iterator[Block]:
     )
     if len(budget.categories) > 1:
         table = _named_years(budget.by_category())
-        caption = f"Spending by category, from {year_name(budget.years[0])} to {year_name(budget.years[-1])}."
+        caption = f"Spending by category, over {wording.counted(len(budget.years), 'year')}."
         totals = table[table["year"] == "Total"]
         yield table_of("Budget by category", caption, totals, _CATEGORY | columns)
         if len(budget.categories) <= _MOST_COLUMNS:

@@ -7,6 +7,7 @@ import pandas as pd
 from heconomics.analysis.evppi import LEAST_DRAWS
 from heconomics.analysis.evsi import Study
 from heconomics.analysis.information import Information
+from heconomics.model.research import Population
 from heconomics.report import wording
 from heconomics.report.document import Block, Columns, Paragraph, Picture, numbered, table_of
 from heconomics.report.figures.value import MOST_BARS, evppi_bars, study_curves
@@ -25,7 +26,7 @@ def information_section(information: Information | None) -> Iterator[Block]:
         f"{wording.money(information.evpi, terms)} per patient. No research can be worth more.",
         *population_sentence(information),
     ]
-    if population:
+    if population and population.discount:
         sentences.append(
             f"That counts {wording.number(population.after())} patients, after discounting at "
             f"{wording.number(100 * population.discount)}% a year."
@@ -35,7 +36,7 @@ def information_section(information: Information | None) -> Iterator[Block]:
     yield Paragraph(" ".join([*sentences, *priority_sentence(information)]))
     yield from _evppi(information)
     for n, study in enumerate(information.studies):
-        yield from _study(study, n)
+        yield from _study(study, n, population)
 
 
 def _evppi(information: Information) -> Iterator[Block]:
@@ -68,7 +69,7 @@ def _evppi(information: Information) -> Iterator[Block]:
         yield table_of("EVPPI of all", "EVPPI of every parameter and group.", table, columns, is_data=True)
 
 
-def _study(study: Study, n: int) -> Iterator[Block]:
+def _study(study: Study, n: int, population: Population | None) -> Iterator[Block]:
     terms, design, question, table = study.terms, study.design, study.question, study.table
     measured = wording.listed(question.parameters)
     if design.patient_sd is None:
@@ -81,9 +82,12 @@ def _study(study: Study, n: int) -> Iterator[Block]:
         fixed, each = (wording.money(cost, terms) for cost in design.costs)
         facts.append(f"It costs {fixed}, and {each} for each observation.")
     if design.years:
-        facts.append(
-            f"Patients in the first {wording.number(12 * design.years)} months gain nothing from it."
+        months = wording.number(12 * design.years)
+        early = (
+            f"Patients in the first {'month' if months == '1' else f'{months} months'} gain nothing from it"
         )
+        left = f", which leaves {wording.number(population.after(design.years))}" if population else ""
+        facts.append(f"{early}{left}{' after discounting' if population and population.discount else ''}.")
     if question.source:
         facts.append(f"{question.source.rstrip('.')}.")
     if not study.evppi:

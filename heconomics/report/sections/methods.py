@@ -92,8 +92,8 @@ def _decision_rule(analyses: Analyses) -> str:
     return (
         f"Net monetary benefit is {health} valued at {wording.money(terms.wtp, terms)} each, less cost. The "
         f"strategy with the greatest net benefit {basis} is recommended. A strategy is dominated if another "
-        "is as good and costs no more, and extendedly dominated if a mix of two others is. The rest form "
-        "the frontier, along which ICERs are taken."
+        "costs less and is as good, or is better and costs no more; and extendedly dominated if that is true "
+        "of a mix of two others. The rest form the frontier, along which ICERs are taken."
     )
 
 

@@ -7,7 +7,7 @@ from heconomics.report.document import Block, Columns, Picture, table_of
 from heconomics.report.figure_words import plane_words, trace_words
 from heconomics.report.figures.plane import plane
 from heconomics.report.figures.trace import trace_areas
-from heconomics.report.ranking_tables import STRATEGY, base_table, outcome_columns, ranked
+from heconomics.report.ranking_tables import STRATEGY, base_table, foremost, outcome_columns, ranked
 
 # Strategies whose trace is drawn; all are in the tables.
 _MOST_TRACES = 8
@@ -17,7 +17,8 @@ def base_case_section(analyses: Analyses) -> Iterator[Block]:
     base, terms, structure = analyses.base, analyses.base.terms, analyses.model.structure
     yield base_table(analyses)
     caption = (
-        "The cost-effectiveness plane. The dashed line runs through the best strategy, at the threshold."
+        f"The cost-effectiveness plane: {'right' if terms.direction > 0 else 'left'} is better, and down is "
+        "cheaper. The dashed line runs through the base case's best strategy, at the threshold."
     )
     yield Picture("plane", caption, plane(base.table, terms), plane_words(base.table, terms))
     plain = outcome_columns(terms, undiscounted=True)
@@ -25,12 +26,12 @@ def base_case_section(analyses: Analyses) -> Iterator[Block]:
         yield table_of("Undiscounted", "Totals per patient, undiscounted.", base.table, STRATEGY | plain)
     if len(structure.cost_categories) > 1:
         columns: Columns = {"category": ("Category", "text"), "cost": ("Cost", "money")}
-        columns["undiscounted_cost"] = plain["undiscounted_cost"]
+        columns |= {"undiscounted_cost": plain["undiscounted_cost"]} if structure.states else {}
         yield table_of("By category", "Cost per patient by category.", base.by_category(), STRATEGY | columns)
     if len(structure.subgroups) > 1:
         tables = [table for _, table in base.by_subgroup().groupby("subgroup", sort=False)]
         by: Columns = {"subgroup": ("Subgroup", "text"), "share": ("Share", "percent")}
-        yield ranked("By subgroup", "Results by subgroup.", tables, terms, by)
+        yield ranked("By subgroup", "The base case by subgroup, per patient.", tables, terms, by)
     if not structure.states:
         return
     by_state = base.by_state()
@@ -44,8 +45,8 @@ def base_case_section(analyses: Analyses) -> Iterator[Block]:
         by_state[by_state[["cost", "qalys", "entries"]].fillna(0).any(axis=1)],
         columns,
     )
-    for n, name in enumerate(terms.strategies[:_MOST_TRACES]):
-        caption = f"Where the cohort is over time: {name}."
+    for n in foremost(base.table, terms, _MOST_TRACES):
+        caption = f"Where the cohort is over time: {terms.strategies[n]}."
         yield Picture(f"trace_{n + 1}", caption, trace_areas(base, n), trace_words(base, n))
     columns = STRATEGY | {"cycle": ("Cycle", "number")} | outcome_columns(terms) | plain
     caption = "Results per patient by cycle. Cycle 0 is the strategy's start."

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from heconomics.analysis.patients import PERCENTILES, Patients
 from heconomics.analysis.psa import Sample
 from heconomics.analysis.run import Analyses
-from heconomics.analysis.terms import Terms
 from heconomics.model.distributions import Z_95
 from heconomics.report import wording
-from heconomics.report.document import Block, Columns, Kind, Paragraph, Picture, Table, cell_text, table_of
+from heconomics.report.document import Block, Columns, Kind, Paragraph, Picture, Table, measured, table_of
 from heconomics.report.figures.patients import histograms, survival_curves, trace_over_cohort
-from heconomics.report.ranking_tables import STRATEGY
+from heconomics.report.ranking_tables import STRATEGY, foremost
 
 # Strategies whose trace is drawn; all are in the tables.
 _MOST_TRACES = 4
@@ -20,11 +19,12 @@ def noise_section(analyses: Analyses) -> Iterator[Block]:
     if not analyses.model.settings.is_simulated:
         return
     terms, rows = analyses.base.terms, []
+    totals = ("cost", "qalys", *["life_years"] * bool(analyses.model.structure.states))
     for n, row in enumerate(analyses.base.table.to_dict("records")):
         increments = ("incremental_cost", "incremental_qalys", "inmb") if n != terms.comparator else ()
-        for name in ("cost", "qalys", "life_years", *increments):
+        for name in (*totals, *increments):
             mean, error = row[name], row[f"{name}_se"]
-            figures = _figures(name, [mean, error, mean - Z_95 * error, mean + Z_95 * error], terms)
+            figures = measured(name, [mean, error, mean - Z_95 * error, mean + Z_95 * error])
             rows.append((row["strategy"], wording.measure_label(name, terms), *figures))
     yield Table(
         "Standard errors",
@@ -34,12 +34,8 @@ def noise_section(analyses: Analyses) -> Iterator[Block]:
         ("text", "text", "number", "number", "number", "number"),
         tuple(rows),
     )
-    if analyses.psa:
+    if analyses.psa and analyses.psa.parameters:
         yield from _in_the_psa(analyses.psa)
-
-
-def _figures(measure: str, values: list[float], terms: Terms) -> list[str]:
-    return [cell_text(value, "money" if wording.is_money(measure) else "effect", terms) for value in values]
 
 
 def _in_the_psa(sample: Sample) -> Iterator[Block]:
@@ -58,6 +54,7 @@ def _in_the_psa(sample: Sample) -> Iterator[Block]:
     yield table_of("PSA noise", caption, sample.table, STRATEGY | columns)
     if noise.evpi:
         evpi, inflation = wording.money(noise.evpi, terms), wording.money(noise.inflation, terms)
+        inflation = inflation if noise.inflation else "no"
         yield Paragraph(
             f"The EVPI of {evpi} would be {inflation} more with half as many patients, so noise "
             + ("inflates it by that much or more." if noise.inflates_evpi else "adds little to it.")
@@ -70,7 +67,7 @@ def patients_section(patients: Patients | None) -> Iterator[Block]:
     terms = patients.base.terms
     figures: list[Kind] = ["number"] * (2 + len(PERCENTILES))
     rows = tuple(
-        (strategy, wording.measure_label(outcome, terms), *_figures(outcome, values, terms))
+        (strategy, wording.measure_label(outcome, terms), *measured(outcome, values))
         for strategy, outcome, *values in patients.spread().itertuples(index=False)
     )
     yield Table(
@@ -89,6 +86,7 @@ def patients_section(patients: Patients | None) -> Iterator[Block]:
             "patient_survival", "Kaplan-Meier curves of the simulated patients.", survival_curves(patients)
         )
     over = "" if patients.cohort is None else ", as marks, over the cohort engine's lines"
-    for n, name in enumerate(terms.strategies[:_MOST_TRACES] if states else ()):
+    for n in foremost(patients.base.table, terms, _MOST_TRACES) if states else ():
+        name = terms.strategies[n]
         caption = f"The share of simulated patients in the most occupied states{over}: {name}."
         yield Picture(f"patient_trace_{n + 1}", caption, trace_over_cohort(patients, n))

@@ -10,7 +10,7 @@ from heconomics.model.model import Model
 from heconomics.report import wording
 from heconomics.report.conclusion import deciding_sample, findings, verdicts
 from heconomics.report.document import Block, Columns, Paragraph, Table, table_of
-from heconomics.report.ranking_tables import STRATEGY
+from heconomics.report.ranking_tables import STRATEGY, foremost, ties_words
 from heconomics.report.sections.inputs import assumption_sentences
 from heconomics.report.sections.verification import verification_sentences
 from heconomics.report.slider import slider_of
@@ -93,13 +93,13 @@ def _headline(analyses: Analyses) -> Table:
             base_verdict=pd.array(verdicts(base), dtype=object),
             base_inmb=base["inmb"],
         )
+        caption += ties_words(sample.net_benefit())
         columns |= {
             "best": ("Best in", "percent"),
             "base_verdict": ("Base case: ICER", "money"),
             "base_inmb": ("Base case: incremental NMB", "money"),
         }
     if len(frame) > _MOST_SHOWN:
-        shown = {terms.comparator, *frame["nmb"].nlargest(_MOST_SHOWN - 1).index}
         caption += f" The comparator and the best are shown, of {len(frame)} strategies."
-        frame = frame.iloc[sorted(shown)]
+        frame = frame.iloc[foremost(frame, terms, _MOST_SHOWN)]
     return table_of("Headline", caption, frame, columns)

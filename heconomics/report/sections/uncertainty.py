@@ -4,20 +4,22 @@ from collections.abc import Iterator
 
 from heconomics.analysis.acceptability import Acceptability, expected_loss, probability_best
 from heconomics.analysis.psa import Sample, quadrants
+from heconomics.analysis.terms import TIE
 from heconomics.report import wording
-from heconomics.report.document import Block, Columns, Picture, Table, cell_text, table_of
+from heconomics.report.document import Block, Columns, Picture, Table, measured, table_of
 from heconomics.report.figure_words import acceptability_words, evpi_words
 from heconomics.report.figures.curves import acceptability_curves, convergence_curves, evpi_curve, loss_curves
 from heconomics.report.figures.plane import DOTS, cloud
-from heconomics.report.ranking_tables import STRATEGY, ranked
+from heconomics.report.ranking_tables import STRATEGY, ranked, terms_words, ties_words
 
 
 def psa_section(sample: Sample | None, curves: Acceptability | None) -> Iterator[Block]:
     if not (sample and curves):
         return
     terms, draws = sample.terms, wording.counted(sample.draws, "draw")
+    ratio = " It is the ratio of mean increments." * (len(terms.strategies) > 1)
     yield ranked(
-        "PSA means", f"Means of {draws}. An ICER is the ratio of mean increments.", [sample.table], terms
+        "PSA means", f"Means of {draws}, per patient. {terms_words(terms)}{ratio}", [sample.table], terms
     )
     yield _intervals(sample)
     dots = f"the first {DOTS:,} of {draws}" if sample.draws > DOTS else f"the {draws}"
@@ -50,12 +52,11 @@ def _intervals(sample: Sample) -> Table:
     for n, row in enumerate(sample.table.to_dict("records")):
         increments = ("incremental_cost", "incremental_qalys", "inmb") if n != terms.comparator else ()
         for name in ("cost", "qalys", *increments):
-            values = [row[name + part] for part in ("", "_low", "_high", "_mc_error")]
-            texts = [
-                cell_text(v, "money" if wording.is_money(name) else "effect", terms) if v == v else ""
-                for v in values
-            ]
-            rows.append((row["strategy"], wording.measure_label(name, terms), *texts))
+            mean, low, high, error = (row[name + part] for part in ("", "_low", "_high", "_mc_error"))
+            # What is the same in every draw has an error of rounding alone.
+            error = 0 if error <= TIE * abs(mean) else error
+            values = measured(name, [mean, low, high, error])
+            rows.append((row["strategy"], wording.measure_label(name, terms), *values))
     return Table(
         "PSA intervals",
         "The central 95% of the draws, and the Monte Carlo standard error of each mean.",
@@ -83,7 +84,7 @@ def _decision(sample: Sample) -> Table:
     return table_of(
         "PSA decision",
         f"The share of draws in which each strategy is best at {wording.threshold(terms)}, and in each "
-        f"quadrant against {terms.strategies[terms.comparator]}.",
+        f"quadrant against {terms.strategies[terms.comparator]}.{ties_words(net_benefit)}",
         frame.merge(shares, how="left"),
         STRATEGY | columns,
     )

@@ -17,12 +17,12 @@ def validation_section(result: Validation | None) -> Iterator[Block]:
     if result is None:
         return
     yield Paragraph(validation_summary(result))
-    rule = "A target is met if the model lies in its 95% interval."
+    rule = "A target is met if the model lies in the observed figure's 95% interval."
     if result.table["low"].notna().any():
         rule = (
             f"Where a study's size is known, it is simulated {result.trials:,} times with every parameter at "
             "its value, and its target is met if the observed figure lies in the central 95% of the results. "
-            "Any other target is met if the model lies in its 95% interval."
+            "Any other target is met if the model lies in the observed figure's 95% interval."
         )
     yield Paragraph(f"{rule} Even a true model would miss about one in twenty.")
     yield lines_table(result)

@@ -29,17 +29,9 @@ function startSlider(box) {
   box.hidden = false;
 }
 
-// A column of mixed units holds its numbers as words, such as "−$1,200".
-function numberIn(cell) {
-  if ("value" in cell.dataset) return Number(cell.dataset.value);
-  const parts = /^(−?)[^\d−]{0,4}([\d,.]+)%?$/.exec(cell.textContent);
-  if (!parts || cell.classList.contains("text")) return NaN;
-  return (parts[1] ? -1 : 1) * Number(parts[2].replaceAll(",", ""));
-}
-
 // Numbers come before words, whichever way the column runs.
 function compare(first, second, direction) {
-  const [a, b] = [numberIn(first), numberIn(second)];
+  const [a, b] = [Number(first.dataset.value), Number(second.dataset.value)];
   if (isNaN(a) !== isNaN(b)) return isNaN(a) ? 1 : -1;
   const order = isNaN(a) ? first.textContent.localeCompare(second.textContent, "en", { numeric: true }) : a - b;
   return direction * order;

@@ -3,7 +3,7 @@
 #let (blue, grey) = (rgb("#0072b2"), rgb("#555555"))
 
 #set document(title: report.title, date: none)
-#set text(font: "DejaVu Sans", size: 9pt, fill: rgb("#222222"), lang: "en", ligatures: false)
+#set text(font: report.fonts, size: 9pt, fill: rgb("#222222"), lang: "en", ligatures: false)
 #set par(leading: 0.62em, spacing: 1.05em)
 #set list(spacing: 0.9em)
 #set page(
@@ -50,7 +50,7 @@
   list(..item.items)
 } else if item.kind == "picture" {
   block(above: 1.5em, below: 1.5em, breakable: false, {
-    image(item.label + ".svg", width: item.width * 1pt, alt: item.alt)
+    image(item.label + "." + item.form, width: item.width * 1pt, alt: item.alt)
     block(above: 0.4em, caption(item))
   })
 } else {
