@@ -4,6 +4,9 @@ Each command imports what it needs when it runs, so that `--help` is instant.
 """
 
 import gc
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -20,7 +23,24 @@ from heconomics.cli import (
     schedules,
     targets,
 )
-from heconomics.sheets.problems import ModelError
+from heconomics.sheets.problems import ModelError, ModelWarning
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """A ModelWarning is shown as the commands' other warnings are, without a line of Python."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+        if category is ModelWarning:
+            click.echo(f"Warning: {message}", err=True)
+        else:
+            usual(message, category, *where)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", ModelWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 class _Commands(click.Group):
@@ -28,7 +48,8 @@ class _Commands(click.Group):
         # Imports and figures make many objects that live on; looking them over so often costs a second.
         gc.set_threshold(100_000, 20, 100)
         try:
-            return super().invoke(ctx)
+            with _plain_warnings():
+                return super().invoke(ctx)
         except ModelError as error:
             for problem in error.problems:
                 click.echo(problem, err=True)

@@ -7,6 +7,7 @@ from pathlib import Path
 from heconomics.analysis.run import Analyses
 from heconomics.report.data_files import data_files, results_of, tables_of
 from heconomics.report.document import Document
+from heconomics.report.fonts import fallback_for
 from heconomics.report.html import write_html
 from heconomics.report.painter import painting
 from heconomics.report.pdf import write_pdf
@@ -33,6 +34,7 @@ def document_files(document: Document, formats: Collection[str]) -> dict[str, by
     files = {_WRITERS[name][0]: _WRITERS[name][1](document) for name in formats}
     for picture in document.pictures:
         files |= {f"figures/{picture.name}.{kind}": data for kind, data in picture.chart.pictures.items()}
+    fallback_for(document.letters).warn()
     return files
 
 
