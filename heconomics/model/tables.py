@@ -23,15 +23,15 @@ NEAR = 1e-9
 class Column:
     keys: Array
     values: Array
-    # Whether the last key is written like `85+`.
-    open_ended: bool
+    # The highest key that the last row is meant for: infinite for `85+`, and just under 85 for `80-84`.
+    reach: float
 
     def look_up(self, key: Value) -> Value:
         row = np.searchsorted(self.keys, key + NEAR, side="right") - 1
         return np.where((row >= 0) & ~np.isnan(key), self.values[row], np.nan)
 
     def is_beyond(self, key: Value) -> Value:
-        return key > (np.inf if self.open_ended else self.keys[-1] + NEAR)
+        return key > self.reach + NEAR
 
 
 @dataclass(frozen=True)
@@ -64,9 +64,10 @@ class Table:
         return f"{self.last_key.sheet} starts at {first:g}. Add rows down to {float(key):g}."
 
     def overrun_warning(self) -> str:
+        start = _read_key(self.last_key)
         return (
             f"{self.last_key}: the model goes past the last row ({self.last_key.text}), which is then used "
-            f'for all higher keys. Add rows, or write "{self.last_key.text}+" if that is what you mean.'
+            f'for all higher keys. Add rows, or write "{start:g}+" if that is what you mean.'
         )
 
 
@@ -137,6 +138,22 @@ def _is_open(cell: Cell) -> bool:
     return bool(band and band.is_open)
 
 
+def _reach(cells: list[Cell], keys: list[float], problems: Problems) -> float:
+    """Where the last row ends. Bands that leave a gap, or overlap, earn a warning."""
+    ends = [band.end if (band := read_band(cell.text)) else None for cell in cells]
+    # `60-64` takes in the age 64.5 where the next band is `65-69`, but `60-65` stops short of `65-70`.
+    beyond = 0.0
+    for end, cell, later, start in zip(ends, cells, cells[1:], keys[1:], strict=False):
+        if end is not None and not 0 <= (beyond := start - end) <= 1:
+            problems.warn(
+                later,
+                f'"{cell.text}" does not end where this begins, and is used up to here. Check the bands.',
+            )
+    if _is_open(cells[-1]):
+        return np.inf
+    return keys[-1] if ends[-1] is None else ends[-1] + (1 - 3 * NEAR if beyond == 1 else 0)
+
+
 def _read_column(records: list[Record], key: str, header: str, problems: Problems) -> Column:
     rows: dict[float, tuple[Cell, float]] = {}
     for record in by_name(records, key, problems).values():
@@ -149,6 +166,6 @@ def _read_column(records: list[Record], key: str, header: str, problems: Problem
         if _is_open(rows[number][0]):
             problems.error(rows[number][0], 'only the highest key can be open. Remove the "+".')
     if not keys:
-        return Column(np.zeros(1), np.full(1, np.nan), open_ended=True)
+        return Column(np.zeros(1), np.full(1, np.nan), np.inf)
     values = np.array([rows[number][1] for number in keys])
-    return Column(np.array(keys), values, _is_open(rows[keys[-1]][0]))
+    return Column(np.array(keys), values, _reach([rows[number][0] for number in keys], keys, problems))

@@ -32,10 +32,11 @@ from heconomics.sheets.grid import (
     key_of,
     text_of,
 )
-from heconomics.sheets.numerals import Convention, is_numeral
+from heconomics.sheets.numerals import Convention
 from heconomics.sheets.problems import ModelError, suggest
 from heconomics.sheets.read import WORKBOOK_SUFFIXES, book_of_frames, read_values, split_name
 from heconomics.sheets.remarks import is_remark
+from heconomics.sheets.summaries import refuse_summaries
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +44,6 @@ if TYPE_CHECKING:
 _HEAD = 200
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u2009\u202f"), " ")
 _CELLS_AT_ONCE = 2_000
-_SUMMARIES = ("mean", "average", "total", "sum", "median", "sd", "min", "max")
 
 
 @dataclass(frozen=True)
@@ -197,7 +197,7 @@ def _data(name: str, rows: Iterator[Row], delimiter: str = "", top: int | None =
                 f"{column_letters(n + 1)}, or put quotation marks around an entry that holds the separator."
             )
         columns.append(column)
-    _refuse_summaries(columns[0])
+    refuse_summaries(columns)
     return Data(name, tuple(columns))
 
 
@@ -246,11 +246,3 @@ def _data_rows(written: list[Texts]) -> NDArray[np.int64]:
         is_set_apart = len(gaps) > 0 and n > end + gaps[0]
         keep[n] = not is_remark([str(texts[n]) for texts in written], is_set_apart=bool(is_set_apart))
     return np.flatnonzero(keep)
-
-
-def _refuse_summaries(first: Column) -> None:
-    """A row of means under the draws would pass for one more draw."""
-    for index in range(max(1, len(first) - 10), len(first)):
-        cell, top = first.cell(index), first.cell(0)
-        if cell.key.rstrip(":") in _SUMMARIES and (top.blank or is_numeral(top.text)):
-            raise cell.error(f'"{cell.text}" looks like a summary of the rows above. Delete this row.')

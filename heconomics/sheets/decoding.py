@@ -10,6 +10,7 @@ from pathlib import Path
 
 from heconomics.sheets.code_pages import SAVE_AS_UTF8, guess_code_page, is_utf8, terms_of
 from heconomics.sheets.problems import ModelError
+from heconomics.sheets.remarks import is_remark
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,6 +21,7 @@ _MARKS = (
 )
 _FORMULA_LIKE = re.compile(r"'*[-=+@]")
 _NEGATIVE = re.compile(r"-[0-9.]*(%|[eE][-+]?[0-9]+)?")
+_IN_NUMBER = re.compile(r"(?<=[0-9]),(?=[0-9])")
 _SAMPLE = 100_000
 
 
@@ -78,10 +80,17 @@ def delimiter_of(text: str, choices: str = "\t;,") -> str:
     if stated := re.match(r'"?sep=(.)"?[\r\n]', text):
         return stated[1]
 
+    first = text[:_SAMPLE].splitlines(keepends=True)[:1000]
+    sample = [line for line in first if not is_remark([line], is_set_apart=False)]
+
     def regularity(delimiter: str) -> int:
         widths: Counter[int] = Counter()
+        lines = sample
+        if delimiter == ",":
+            # Beside semicolons or tabs, a comma between digits is a decimal mark.
+            lines = [_IN_NUMBER.sub(".", line) if re.search("[;\t]", line) else line for line in lines]
         try:
-            for number, row in enumerate(_split(text[:_SAMPLE], delimiter, strict=False)):
+            for number, row in enumerate(_split("".join(lines), delimiter, strict=False)):
                 # A sheet may leave out the blank cells that end a row, so any split at all counts a little.
                 widths[len(row)] += len(row) > 1
                 if number == 200:

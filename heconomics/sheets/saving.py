@@ -9,8 +9,8 @@ import os
 import re
 import shutil
 import signal
-import tempfile
 import threading
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO
@@ -144,7 +144,9 @@ def _move_back(moved: Path, original: Path) -> None:
 @contextlib.contextmanager
 def _staging(folder: Path) -> Iterator[Path]:
     """A folder beside the files, so that moving them cannot fail for want of room."""
-    staging, holds_earlier_files = Path(tempfile.mkdtemp(prefix=".heconomics-", dir=folder)), False
+    staging, holds_earlier_files = folder / f".heconomics-{uuid.uuid4().hex[:8]}", False
+    # Not by tempfile: on Windows, files would keep the rights of its private folder, and shut others out.
+    staging.mkdir()
     try:
         yield staging
     except _NotRestored:

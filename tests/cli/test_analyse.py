@@ -157,9 +157,63 @@ def test_increments_give_the_same_decision_as_totals():
         assert (len(psa.table), evpi(psa)) == (4, pytest.approx(EVPI))
 
 
-def test_dalys_are_better_when_lower_unless_they_are_averted():
+@pytest.mark.parametrize(
+    ("comparisons", "names"),
+    [(["B vs A", "C vs A", "D vs A"], "ABCD"), (["D vs. A", "D vs. B", "D vs. C"], "DABC")],
+)
+def test_comparisons_are_read_on_whichever_side_their_common_strategy_is(comparisons, names):
+    kinds = {"Cost": COSTS, "QALYs": QALYS}
+    table = {f"{kind} {c}": frame[c[0]] - frame[c[-1]] for kind, frame in kinds.items() for c in comparisons}
+    psa = he.analyse(pd.DataFrame(table))
+    assert (list(psa.table["strategy"]), evpi(psa)) == (list(names), pytest.approx(EVPI))
+    assert list(psa.table["cost"]) == pytest.approx(list(COSTS.mean()[list(names)] - COSTS[names[0]].mean()))
+    assert list(he.analyse(WIDE.assign(**table)).table["strategy"]) == list("ABCD")
+
+
+def test_draws_that_are_numbered_with_decimals_are_matched_by_number(tmp_path):
+    sim = 1.0 * WIDE["draw"]
+    files = written(tmp_path, costs=COSTS.assign(sim=sim), qalys=QALYS.assign(sim=sim)[::-1])
+    assert evpi(he.analyse(*files)) == pytest.approx(EVPI)
+
+
+@pytest.mark.parametrize(
+    ("label", "place", "message"),
+    [
+        ("Mean", 0, 'A2: "Mean" looks like a summary'),
+        ("Deterministic", 0, 'A2: "Deterministic" looks like a summary'),
+        ("", 0, 'A2: "Trial" is blank'),
+        ("Mittelwert", 200, 'A202: "Mittelwert" is not a number'),
+        ("2.5%", 200, "A202: 2.5% is not the number of a draw"),
+    ],
+)
+def test_a_row_of_summaries_never_passes_for_a_draw(label, place, message):
+    draws = WIDE.rename(columns={"draw": "Trial"})
+    assert message in refusal(
+        lambda: he.analyse(pd.concat([draws[:place], draws[:1].assign(Trial=label), draws[place:]]))
+    )
+
+
+def test_a_row_that_stands_apart_from_unnumbered_draws_is_pointed_out(tmp_path):
+    (path,) = written(tmp_path, psa=WIDE.drop(columns="draw"))
+    path.write_text(path.read_text() + "\n1,1,1,1,1,1,1,1\n")
+    assert he.analyse(path).warnings[0].startswith("psa.csv!row 203: this stands apart")
+
+
+def test_columns_that_are_headed_by_their_numbers_do_not_gain_a_draw(tmp_path):
+    files = written(tmp_path, costs=pd.DataFrame(COSTS.to_numpy()), qalys=pd.DataFrame(QALYS.to_numpy()))
+    assert "could be the headers or a draw" in refusal(lambda: he.analyse(*files))
+
+
+def test_costs_in_thousands_earn_a_warning():
+    table = LONG.rename(columns={"cost": "Cost (£000)"})
+    assert "multiply them out" in he.analyse(table, cost="Cost*").warnings[0]
+
+
+def test_dalys_and_lost_qalys_are_better_when_lower_unless_they_are_averted():
     burden = LONG.assign(qalys=20 - LONG["qalys"]).rename(columns={"qalys": "DALYs"})
-    for table in (burden, LONG.rename(columns={"qalys": "DALYs averted"})):
+    losses = [burden.rename(columns={"DALYs": name}) for name in ("DALYs", "QALYs lost", "qaly_loss")]
+    gains = [LONG.rename(columns={"qalys": name}) for name in ("DALYs averted", "QALY loss averted")]
+    for table in losses + gains:
         assert he.analyse(table).table["icer"][2] == pytest.approx(41456.67458876)
 
 
@@ -177,6 +231,13 @@ def test_dalys_are_better_when_lower_unless_they_are_averted():
             {"cost": list("BCDE"), "effect": list("FGHI")},
         ),
         (LONG.rename(columns={"strategy": "what"}), "--strategy-column", {"strategy_column": "what"}),
+        (
+            WIDE.assign(
+                NetCost=(COSTS["B"] - COSTS["A"]).round(), NetQALY=(QALYS["B"] - QALYS["A"]).round(3)
+            ),
+            '"Net" is the difference between "B" and "A"',
+            {"cost": "cost_*", "effect": "qaly_*"},
+        ),
         (LONG.assign(run=1), '--draw-column "draw" or --draw-column "run"', {"draw_column": "draw"}),
         (
             LONG.assign(cost_5yr=1.0, qalys_5yr=1.0),
@@ -198,6 +259,11 @@ def test_what_is_ambiguous_is_refused_with_the_options_that_settle_it(table, mes
         ([WIDE.assign(cost_B=WIDE["cost_B"].mask(WIDE["draw"] == 3))], 'C4: "cost_B" is blank'),
         ([WIDE.filter(like="cost"), WIDE.filter(like="qaly")[1:]], "199 draws, and table 1 has 200"),
         ([WIDE[["cost_A", "qaly_A"]]], "add --increments"),
+        ([WIDE.filter(regex="draw|cost")[::-1], WIDE.filter(like="qaly")], "these draws are not in order"),
+        (
+            [pd.DataFrame({f"{k} {c}": COSTS["A"] for k in ("cost", "qaly") for c in ("B vs A", "C vs B")})],
+            "no strategy in common on one side",
+        ),
         ([WIDE[:1]], "this has one draw"),
         ([WIDE, COSTS], "table 2: no cost or effect is read from this"),
         (
@@ -216,10 +282,14 @@ def test_no_draw_or_file_is_dropped(tables, message):
 
 @pytest.mark.parametrize(
     "table",
-    [WIDE.assign(qaly_D=np.nan), WIDE.rename(columns=lambda name: name.replace("_D", "_C diff drug"))],
+    [
+        WIDE.assign(qaly_D=np.nan),
+        WIDE.assign(cost_D=np.nan, qaly_D=np.nan),
+        WIDE.rename(columns=lambda name: name.replace("_D", "_C diff drug")),
+    ],
 )
 def test_a_strategy_that_is_left_out_earns_a_warning(table):
-    assert "not used" in he.analyse(table).warnings[0]
+    assert "no strategy is missing" in he.analyse(table).warnings[0]
 
 
 def test_parameters_are_matched_by_draw_and_their_studies_are_valued(tmp_path):

@@ -62,6 +62,29 @@ def test_rates_for_each_thousand_are_scaled(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        # A row of units, in which qx is called a rate.
+        "Females\nAge,lx,qx\n,no.,rate\n60,1000,0.01\n61,990,0.02\n62,970,0.03\n",
+        # Every fifth row of a table of single years.
+        "age,sex,qx,lx\n60,F,0.01,90000\n65,F,0.015,84600\n70,F,0.025,76700\n",
+        "age,qx_male,qx_female\n62,0.3,0.03\n61,0.2,0.02\n60,0.1,0.01\n",
+        "age_max,age_min,female qx\n61,60,0.01\n62,61,0.02\n63,62,0.03\n",
+        "Age,mx,,qx,\n,Male,Female,Male,Female\n60,0.4,0.3,0.2,0.01\n61,0.4,0.3,0.2,0.1\n62,0.4,0.3,0.2,0.1\n",
+        "Age group,Sex,Element,UOM_ID,VALUE\n"
+        + "".join(f"{age} years,Females,Death probability (qx),223,0.01\n" for age in (60, 61, 62)),
+    ],
+)
+def test_other_layouts_give_the_published_probability(text, tmp_path):
+    assert converted(tmp_path, text)["female"]["60"] == 0.01
+
+
+def test_the_survivors_show_that_a_probability_is_for_its_whole_band(tmp_path):
+    table = converted(tmp_path, "age,qx,lx,Lx\n60,0.1,1000,4750\n65,0.2,900,4050\n70,1,720,9000\n")
+    assert table["qx"]["60"] == pytest.approx(1 - 0.9**0.2)
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
         ("age,qx\n0,0.1\n5,0.2\n10,0.3\n", "yearly probabilities or band probabilities"),
@@ -70,6 +93,9 @@ def test_rates_for_each_thousand_are_scaled(tmp_path):
         ("age,qx\n0,0.1\n1,0.1\n2,0.1\n0,0.2\n", "A5: the ages start again"),
         ("age,qx\n0,0.1\n1,x\n2,0.1\n", 'B3: "x" is not a number'),
         ("age,qx\n0,0.1\n1,5\n2,0.1\n", "B3: 5 cannot be a probability"),
+        ("Death rates per 1000\nage,mx\n20,0.6\n21,0.7\n22,0.8\n", "A1: this may give the scale"),
+        ("age,Monthly probability of death\n0,0.1\n1,0.1\n2,0.1\n", "is not for one year"),
+        ("age,Probability of dying in 10 years\n0,0.1\n1,0.1\n2,0.1\n", "is not for one year"),
         ("a,b\n1,2\n", "no life table here"),
     ],
 )

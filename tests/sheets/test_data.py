@@ -22,6 +22,7 @@ def read(text, tmp_path, encoding="utf-8"):
     [
         "arm,time\nZoë,1117.5\nB,0.25\n",
         "arm;time\r\nZoë;1.117,5\r\nB;0,25\r\n",
+        "Trial, 2020\narm;time (days, all)\nZoë;1117,5\nB;0,25\nNote: a, b\nSource: c, d\n",
         "sep=;\narm;time\nZoë;1 117,50\nB;25%",
         'arm,time\rZoë,"1,117.5"\rB,.25\r',
         "ARM\tTime (months) \t\nZoë\t1117.5\nB\t2.5e-1\n",

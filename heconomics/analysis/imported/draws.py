@@ -1,11 +1,12 @@
 """The chosen columns as arrays of draws."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from heconomics.analysis.imported.headers import is_derived, label_key, read_header
+from heconomics.analysis.imported.headers import VERSUS, is_derived, label_key, read_header
 from heconomics.analysis.imported.pairs import Outcome, Pair
 from heconomics.analysis.imported.sources import MOST_STRATEGIES, Source
 from heconomics.model.arrays import Array
@@ -26,7 +27,7 @@ class Draws:
     baseline: int | None
 
 
-def draws_of(pairs: Sequence[Pair], names: Sequence[str], *, are_increments: bool) -> Draws:
+def draws_of(pairs: Sequence[Pair], names: Sequence[str], *, are_increments: bool, is_chosen: bool) -> Draws:
     (first, second), lead = pairs[0], pairs[0][0].source
     if bool(lead.strategy) != bool(second.source.strategy):
         raise ModelError(
@@ -47,15 +48,14 @@ def draws_of(pairs: Sequence[Pair], names: Sequence[str], *, are_increments: boo
         labels = [""] * len(labels)
     labels = [f"Strategy {t or n + 1}" if t.isdigit() or not t else t for n, t in enumerate(labels)]
     baseline = None
-    if are_increments or True in flags:
+    if are_increments or True in flags or all(map(VERSUS.search, labels)):
         zeros = np.flatnonzero(~(cost.any(axis=1) | effect.any(axis=1)))
         baseline = int(zeros[0]) if zeros.size and len(labels) > 1 else None
         if baseline is None:
-            labels, baseline = (
-                ["Comparator", *(labels if labels[1:] or lead.strategy else ["Intervention"])],
-                0,
-            )
-            cost, effect = (np.pad(values, [(1, 0), (0, 0)]) for values in (cost, effect))
+            baseline, (labels, sign) = 0, _compared(labels, lead)
+            cost, effect = (np.pad(sign * values, [(1, 0), (0, 0)]) for values in (cost, effect))
+    elif not is_chosen:
+        _refuse_differences(labels, cost, effect, lead)
     if len(labels) < 2:
         raise first.column.header.error(
             f'"{first.name}" and "{second.name}" give one strategy, with nothing to compare. If they are '
@@ -67,6 +67,40 @@ def draws_of(pairs: Sequence[Pair], names: Sequence[str], *, are_increments: boo
             f"{lead.data.name}: this has one draw. Give the results of every draw, not their mean."
         )
     return Draws(_named(labels, names, lead), cost, effect, baseline)
+
+
+def _compared(labels: list[str], lead: Source) -> tuple[list[str], int]:
+    """The strategy that increments are against, and then the others; and the sign that makes them so."""
+    if not any(map(VERSUS.search, labels)):
+        return ["Comparator", *(labels if labels[1:] or lead.strategy else ["Intervention"])], 1
+    sides = [[side.strip(" _()") for side in VERSUS.split(label, maxsplit=1)] for label in labels]
+    if all(len(pair) == 2 for pair in sides):
+        new, old = [pair[0] or "Intervention" for pair in sides], [pair[1] or "Comparator" for pair in sides]
+        if len(set(map(label_key, old))) == 1:
+            return [old[0], *new], 1
+        if len(set(map(label_key, new))) == 1:
+            return [new[0], *old], -1
+    raise ModelError(
+        f"{lead.data.name}: the comparisons ({', '.join(labels)}) have no strategy in common on one side. "
+        "Give each strategy's totals, or choose those against one comparator with --cost and --effect."
+    )
+
+
+def _refuse_differences(labels: list[str], cost: Array, effect: Array, lead: Source) -> None:
+    """Increments under a header that does not say so, such as `dCost`, would pass for one more strategy."""
+    # [strategy, cost or effect, draw]
+    first = np.stack([cost[:, :20], effect[:, :20]], axis=1)
+    # Room for rounding.
+    slack = 0.1 * first.std(axis=2, keepdims=True) + 1e-9 * np.abs(first).max(axis=2, keepdims=True)
+    varies = np.flatnonzero(np.ptp(first, axis=2).any(axis=1))
+    for one, other in itertools.combinations(varies, 2):
+        gaps = np.abs(first - first[one] - first[other])
+        for whole in np.flatnonzero((gaps <= np.minimum(slack[one], slack[other])).all(axis=(1, 2))):
+            raise ModelError(
+                f'{lead.data.name}: "{labels[other]}" is the difference between "{labels[whole]}" and '
+                f'"{labels[one]}", so one of them seems to be an increment, not a strategy. Delete it, or '
+                "name the strategies' columns with --cost and --effect."
+            )
 
 
 def _label(pair: Pair) -> str:

@@ -27,6 +27,8 @@ _DERIVED = _word(
     "cost(.per.| ?/ ?)(qalys?|dalys?|lyg?|life|eff|effect)"
 )
 _AVERTED = _word("averted|avoided")
+_LOST = re.compile(r"(qalys?|\blys?|years?|utility)[ _.]*(?:lost|loss(?:es)?)|lost[ _.]*(?=qaly|life)", re.I)
+VERSUS = re.compile(r"(?<![^\W_])[vV](?:s\.?|ersus)(?=[ _]+\S)")
 _UNDISCOUNTED = _word("undiscounted|undisc")
 # Words that tell nothing of the strategy: units, and the prefixes by which R's users mark a type.
 _FILLER = _word("total|tot|discounted|disc")
@@ -47,6 +49,8 @@ class Header:
     is_undiscounted: bool = False
     # The kind is given by a bare "c" or "e", as a parameter's name may also begin.
     is_short: bool = False
+    # As in `QALYs lost`.
+    is_lost: bool = False
 
     @property
     def key(self) -> str:
@@ -65,7 +69,8 @@ def is_derived(text: str) -> bool:
 
 def read_header(text: str) -> Header:
     flags = [bool(word.search(text)) for word in (_INCREMENT, _AVERTED, _UNDISCOUNTED)]
-    rest, kind, is_short = text.replace("Δ", " "), "", False
+    rest, losses = _LOST.subn(r"\1 ", text.replace("Δ", " "))
+    kind, is_short = "", False
     for word in (_INCREMENT, _AVERTED, _UNDISCOUNTED, _IDLE):
         rest = word.sub(" ", rest)
     plain = _UNIT.sub(" ", rest).strip(" _.-:")
@@ -80,7 +85,9 @@ def read_header(text: str) -> Header:
             break
     if not kind and (short := re.fullmatch(r"([ce])((?:[ _.\d].*)?)", plain, re.I)):
         kind, plain, is_short = COST if short[1] in "cC" else "effect", short[2], True
-    return Header(kind, _tidied(plain), flags[0] or "Δ" in text, flags[1], flags[2], is_short)
+    label = _tidied(plain)
+    is_increment = flags[0] or "Δ" in text or bool(VERSUS.search(label))
+    return Header(kind, label, is_increment, flags[1], flags[2], is_short, losses > 0)
 
 
 def _tidied(label: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
-from heconomics.analysis.imported.headers import COST, EFFECTS, Header, is_derived, read_header
+from heconomics.analysis.imported.headers import COST, EFFECTS, VERSUS, Header, is_derived, read_header
 from heconomics.analysis.imported.sources import Source
 from heconomics.sheets.columns import Column, header_key
 from heconomics.sheets.grid import column_letters, key_of
@@ -62,7 +62,9 @@ def find_pairs(
     used = {outcome for pair in pairs for outcome in pair}
     # Increments beside their totals are no loss. But a strategy's name may hold "Inc" or "diff".
     keys = {"", *(outcome.header.key for outcome in used)}
-    others = [o for o in like_costs + like_effects if o.header.key not in keys and "vs" not in o.header.key]
+    others = [
+        o for o in like_costs + like_effects if o.header.key not in keys and not VERSUS.search(o.header.label)
+    ]
     return pairs, [] if any(chosen) else [o for o in dict.fromkeys(costs + effects + others) if o not in used]
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from heconomics.analysis.imported.doubts import note_doubts
 from heconomics.analysis.imported.draws import Draws, draws_of, parameters_of
-from heconomics.analysis.imported.headers import COST, read_header
-from heconomics.analysis.imported.pairs import Outcome, Pair, find_pairs, listed
-from heconomics.analysis.imported.sources import Source, require_column, source_of
+from heconomics.analysis.imported.pairs import Outcome, Pair, find_pairs
+from heconomics.analysis.imported.sources import require_column, source_of
 from heconomics.analysis.psa import Sample
 from heconomics.analysis.terms import Terms
 from heconomics.model.research import RESEARCH, Population, Question, Unknown, read_research
@@ -61,7 +61,8 @@ def import_sample(
     require_column(sources, choices.draw_column, "--draw-column")
     require_column(sources, choices.strategy_column, "--strategy-column")
     pairs, unused = find_pairs(sources, choices.cost, choices.effect)
-    draws, problems = draws_of(pairs, choices.names, are_increments=choices.increments), Problems()
+    is_chosen, problems = bool(choices.cost and choices.effect), Problems()
+    draws = draws_of(pairs, choices.names, are_increments=choices.increments, is_chosen=is_chosen)
     every = [*tables.values(), *([parameters[1]] if parameters else [])]
     problems.warnings += distinct(warning for data in every for warning in data.warnings)
     read = _settings(settings, sources[0].stem, pairs[0][1], problems)
@@ -75,7 +76,7 @@ def import_sample(
         for name, values in inputs.items()
     }
     questions = _questions(research, unknowns, problems)
-    _doubts(sources, pairs, [outcome for outcome in unused if outcome.name not in inputs], problems)
+    note_doubts(sources, pairs, [outcome for outcome in unused if outcome.name not in inputs], problems)
     problems.raise_errors()
     sample = Sample(
         _terms(read, draws),
@@ -101,11 +102,16 @@ def _settings(
         cells[setting] = value
     settings = read_settings([], cells, title, has_states=False, problems=problems)
     header = effect.header
-    if header.kind == "DALYs" and not header.is_averted and "effects" not in cells:
+    is_burden = header.kind == "DALYs" or header.is_lost
+    if is_burden and not header.is_averted and "effects" not in cells:
         settings = replace(settings, effects="lower is better")
     if header.kind in ("QALYs", "DALYs", "life-years") and "effect name" not in cells:
-        is_averted = header.kind == "DALYs" and settings.effects == "higher is better"
-        settings = replace(settings, effect_name="averted DALYs" if is_averted else header.kind)
+        called = header.kind
+        if header.kind == "DALYs" and settings.effects == "higher is better":
+            called = "averted DALYs"
+        elif header.is_lost and settings.effects == "lower is better":
+            called = f"lost {called}"
+        settings = replace(settings, effect_name=called)
     return settings
 
 
@@ -128,38 +134,6 @@ def _questions(
         raise ModelError("--research: this needs the draws of the parameters. Give them with --parameters.")
     problems.warnings += book.warnings
     return read_research(read_records(book.sheets[0], RESEARCH, problems), unknowns, problems)
-
-
-def _doubts(sources: list[Source], pairs: list[Pair], unused: list[Outcome], problems: Problems) -> None:
-    used = [outcome for pair in pairs for outcome in pair]
-    for source in sources:
-        if not any(outcome.source is source for outcome in used):
-            problems.error(
-                source.data.name,
-                "no cost or effect is read from this. If it holds the parameters, put --parameters before "
-                "it; otherwise name it with --cost or --effect, or leave it out.",
-            )
-        if spare := [outcome for outcome in unused if outcome.source is source]:
-            problems.warn(
-                source.data.name,
-                f"{listed(spare)} {'are' if spare[1:] else 'is'} not used. Check that no strategy is "
-                "missing. To choose other columns, name them with --cost and --effect.",
-            )
-        words = [c for c in source.data.columns if c.name and not (c.is_numeric or c.is_empty)]
-        for column in (c for c in words if c not in (source.draw, source.strategy)):
-            if read_header(column.name).kind:
-                problems.warn(column.header, f'"{column.name}" does not hold numbers, and is not used.')
-            elif source.draw is None and 1 < len(set(column.written.tolist())) < len(column):
-                problems.warn(
-                    column.header,
-                    f'"{column.name}" is passed over, and rows that differ in it count as draws of one PSA. '
-                    "If it names the strategies, give it to --strategy-column.",
-                )
-    for outcome in used:
-        if outcome.header.kind == COST and (outcome.header.is_averted or "sav" in outcome.header.key[:3]):
-            problems.warn(
-                outcome.column.header, "this is read as a cost. If it is a saving, change its sign."
-            )
 
 
 def _columns(pairs: list[Pair], draws: Draws) -> tuple[tuple[str, str, str], ...]:

@@ -1,5 +1,6 @@
 """The tables that are given, and the columns that say which draw and which strategy a row is."""
 
+import itertools
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heconomics.model.arrays import Indices
+from heconomics.model.arrays import Array, Indices
 from heconomics.sheets.columns import Column, header_key
 from heconomics.sheets.data import Data, choose_sheet
 from heconomics.sheets.grid import Book
@@ -20,6 +21,7 @@ _DRAW = re.compile(
     r"( ?(id|no|number|#))?|#|id|n sim"
 )
 _STRATEGY = re.compile(r"(strategy|strategies|arm|treatment|intervention|option|trt|tx)( ?(id|names?))?")
+_WHOLE = re.compile(r"(\d+)(?:[.,]0{1,2})?")
 MOST_STRATEGIES = 200
 
 
@@ -35,18 +37,20 @@ class Source:
     @cached_property
     def values(self) -> list[Column]:
         """The columns of numbers that are not labels or counters of the rows."""
-        return [
-            column
-            for n, column in enumerate(self.data.columns)
-            if column not in (self.draw, self.strategy) and column.is_numeric and not self._counts_rows(n)
-        ]
+        first = self.data.columns[0]
+        index = first if self.counter or (self.data.has_headers and not first.name) else None
+        return [c for c in self.data.columns if c not in (self.draw, self.strategy, index) and c.is_numeric]
 
-    def _counts_rows(self, n: int) -> bool:
-        column = self.data.columns[n]
-        if not column.name and self.data.has_headers:
-            return n == 0
-        first = column.written[:50].tolist()
-        return n == 0 and any(first == [str(start + k) for k in range(len(first))] for start in (0, 1))
+    @cached_property
+    def counter(self) -> Column | None:
+        """The first column, if it counts the rows, under any header. A row that it skips is no draw."""
+        column = self.data.columns[0]
+        counts = [int(m[1]) for text in column.written[:50].tolist() if (m := _WHOLE.fullmatch(text))]
+        steps = [after - before for before, after in itertools.pairwise(counts)]
+        if not steps or min(counts) > 1 or steps.count(1) < 0.9 * len(steps) or not column.is_numeric:
+            return None
+        _whole_numbers(column)
+        return column
 
     @cached_property
     def strategies(self) -> list[str]:
@@ -70,7 +74,9 @@ class Source:
             codes = self._strategy_codes[0]
             return pd.Series(codes).groupby(codes).cumcount().to_numpy().astype(np.intp), None
         is_plain = self.draw.is_numeric
-        codes, labels = pd.factorize(self.draw.numbers() if is_plain else np.array(self.draw.texts(), object))
+        codes, labels = pd.factorize(
+            _whole_numbers(self.draw) if is_plain else np.array(self.draw.texts(), object)
+        )
         return codes, pd.Index(labels)
 
     @cached_property
@@ -106,6 +112,13 @@ class Source:
                 f"{other.rows.shape[1]:,}. They must come from the same run."
             )
         if mine is None or theirs is None or other.draw is None:
+            for source, labels, unnumbered in ((self, mine, other), (other, theirs, self)):
+                is_in_order = labels is None or labels.is_monotonic_increasing
+                if source.draw and source.draw.is_numeric and not is_in_order:
+                    raise source.draw.header.error(
+                        f"these draws are not in order, and {unnumbered.data.name} does not number its own. "
+                        f'Sort the rows, or give both files the column "{source.draw.name}".'
+                    )
             return self.rows
         if (places := mine.get_indexer(theirs)).min() < 0:
             cell = other.draw.cell(other.rows[0, places.argmin()])
@@ -124,6 +137,7 @@ def open_research(given: str) -> Book:
 def source_of(data: Data, given: str, draw: str | None, strategy: str | None) -> Source:
     """`draw` and `strategy` are the headers of those columns, where the user has named them."""
     path, sheet = split_name(given)
+    _refuse_numbered_columns(data)
     numbering = _named(data, draw) or _only(
         [c for c in data.columns if _DRAW.fullmatch(c.key) and _is_label(c)], "--draw-column"
     )
@@ -132,6 +146,25 @@ def source_of(data: Data, given: str, draw: str | None, strategy: str | None) ->
         "--strategy-column",
     )
     return Source(data, given, sheet or path.stem, numbering, naming)
+
+
+def _refuse_numbered_columns(data: Data) -> None:
+    """An array is saved with its columns' numbers for headers."""
+    top = [cell for column in data.columns if not (cell := column.cell(0)).blank]
+    runs = ([str(start + n) for n in range(len(top))] for start in (0, 1))
+    if not data.has_headers and len(top) > 1 and [cell.text for cell in top] in runs:
+        raise top[0].error(
+            f"this row ({top[0].text}, {top[1].text}, ...) could be the headers or a draw. Put the columns' "
+            "names in its place, or above it."
+        )
+
+
+def _whole_numbers(column: Column) -> Array:
+    values = column.numbers()
+    for index in np.flatnonzero(values % 1)[:1]:
+        cell = column.cell(index)
+        raise cell.error(f"{cell.text} is not the number of a draw. If this row is a summary, delete it.")
+    return values
 
 
 def _named(data: Data, name: str | None) -> Column | None:
@@ -147,9 +180,8 @@ def require_column(sources: list[Source], name: str | None, option: str) -> None
 def _is_label(column: Column) -> bool:
     """Words or whole numbers: a column "Intervention" of amounts is no label."""
     first = column.written[:200].tolist()
-    return not column.is_empty and (
-        not column.is_numeric or all(re.fullmatch(r"\d*", text) for text in first)
-    )
+    are_whole = 2 * sum(bool(_WHOLE.fullmatch(text)) for text in first) > len(first)
+    return not column.is_empty and (are_whole or not column.is_numeric)
 
 
 def _repeats(column: Column) -> bool:

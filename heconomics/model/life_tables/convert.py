@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from heconomics.model.life_tables.series import Series, find_series, period_of
+from heconomics.model.life_tables.series import PER, Series, find_series, period_of
 from heconomics.sheets.bands import Band
 from heconomics.sheets.grid import Content, Sheet, addresses, key_of, text_of
 from heconomics.sheets.numerals import Convention, date_message, looks_like_date, value_of
@@ -15,6 +15,7 @@ from heconomics.sheets.problems import ModelError, suggest
 from heconomics.sheets.read import read_values
 
 VALUES = ("rates", "yearly-probabilities", "band-probabilities")
+_OTHER_PERIOD = re.compile(r"month|week|daily|quarter|(?P<years>\b([2-9]|[1-9]\d|five|ten)[- ]years?\b)")
 _SEXES = ("male", "female", "both")
 
 
@@ -61,10 +62,13 @@ def read_life_table(
     convention = Convention.of(cell for series in found for _, _, cell in series.rows)
     account, columns = [], []
     for series in chosen:
-        beside = {s.label.measure: s for s in found if replace(s.label, measure=wanted) == series.label}
+        beside = {
+            s.label.measure: s for s in reversed(found) if replace(s.label, measure=wanted) == series.label
+        }
         column, how = _yearly(series, beside, values, convention)
         columns.append(column)
-        cells = f"{series.rows[0][2]}:{series.rows[-1][2].reference}"
+        taken = sorted((cell for _, _, cell in series.rows), key=lambda cell: cell.row)
+        cells = f"{taken[0]}:{taken[-1].reference}"
         account.append(f'{series.label.sex or "qx"}: "{series.header.text}" at {cells}, {how}')
     if any(column.keys() != columns[0].keys() for column in columns):
         raise ModelError(
@@ -131,13 +135,25 @@ def _refuse_rivals(chosen: Iterable[Series]) -> None:
             )
 
 
+def _per(series: Series) -> int:
+    """The number of people that the figures are for."""
+    if per := re.search(PER, series.heading):
+        return int(re.sub(r"\D", "", per[1]))
+    if series.scale and series.label.measure not in ("lx", "ex"):
+        raise series.scale.error(
+            f'this may give the scale of "{series.header.text}". If so, write it in that header too, as in '
+            '"per 1,000". If not, delete it.'
+        )
+    return 1
+
+
 def _numbers(series: Series, convention: Convention) -> Iterable[float]:
-    per = re.search(r"per (1[0, ]{2,}0)\b", series.heading)
+    per = _per(series)
     for _, _, cell in series.rows:
         if not (plain := convention.plain(cell)):
             what = f'"{cell.text}" is not a number' if cell.text else "this is blank"
             raise cell.error(f"{what}. Enter the value for this age, or delete the row.")
-        yield value_of(plain) / (float(re.sub(r"\D", "", per[1])) if per else 1)
+        yield value_of(plain) / per
 
 
 def _widths(series: Series) -> list[float]:
@@ -176,7 +192,8 @@ def _yearly(
     if numbers[-1] == 1 and series.label.measure == "qx":
         widths[-1] = math.inf
     has_bands = any(1 < width < math.inf for width in widths)
-    kind = _kind(series, values, has_bands=has_bands, is_whole_table="lx" in beside)
+    shown = _shown_by(beside["lx"], numbers, widths, convention) if has_bands and "lx" in beside else None
+    kind = _kind(series, values, shown, has_bands=has_bands)
     yearly: dict[Content, float] = {}
     for (band, _, cell), number, width in zip(series.rows, numbers, widths, strict=True):
         if not 0 <= number <= (10 if kind == "rates" else 1):
@@ -194,6 +211,7 @@ def _yearly(
         "yearly-probabilities": "yearly probabilities of dying, as they stand.",
         "band-probabilities": "probabilities q over bands of n years, as yearly ones 1 - (1 - q)^(1/n).",
     }[kind]
+    how += f" The figures are divided by {per:,}." if (per := _per(series)) > 1 else ""
     last = next(reversed(yearly))
     if yearly[last] == 1 and has_bands and (rest := beside.get("mx") or beside.get("ex")):
         # All die in the open band, but not all in its first year.
@@ -211,16 +229,39 @@ def _key(band: Band, *, is_open: bool) -> Content:
     return f"{band.start:g}+" if is_open else float(band.start)
 
 
-def _kind(series: Series, values: str | None, *, has_bands: bool, is_whole_table: bool) -> str:
+def _shown_by(survivors: Series, q: list[float], widths: list[float], convention: Convention) -> str | None:
+    """Whether q is for whole bands, or for single years at chosen ages, as the fall in lx shows."""
+    alive = list(_numbers(survivors, convention))
+    bands = [
+        (chance, 1 - after / before, width)
+        for chance, (before, after), width in zip(q, itertools.pairwise(alive), widths, strict=False)
+        if width > 1 and before > after > 0
+    ]
+    whole, given = sum(fall for _, fall, _ in bands), sum(chance for chance, _, _ in bands)
+    yearly = sum(1 - (1 - fall) ** (1 / width) for _, fall, width in bands)
+    if bands and math.isclose(given, whole, rel_tol=0.05):
+        return "band-probabilities"
+    # The risk rises with age, so that of a band's first year is below its mean.
+    return "yearly-probabilities" if 0.5 * yearly < given < 1.1 * yearly else None
+
+
+def _kind(series: Series, values: str | None, shown: str | None, *, has_bands: bool) -> str:
+    """`values` is what the user says that the numbers are, and `shown` what the table does."""
     measure, header = series.label.measure, series.header
+    if (period := _OTHER_PERIOD.search(header.key)) and not (period["years"] and has_bands):
+        raise header.error(
+            f'"{header.text}" is not for one year, nor for a band of ages. Give yearly figures.'
+        )
     if values and measure and (values == "rates") != (measure == "mx"):
         raise header.error(f'"{header.text}" is not what --values says. Leave the option out.')
     if values or measure == "mx":
         return values or "rates"
     if measure and not has_bands:
         return "yearly-probabilities"
-    if measure and (is_whole_table or re.search(r"nqx|x ?\+ ?n", series.heading)):
+    if measure and re.search(r"nqx|x ?\+ ?n", series.heading):
         return "band-probabilities"
+    if measure and shown:
+        return shown
     choices = [
         value for value in VALUES if (value != "rates" or not measure) and (has_bands or "band" not in value)
     ]

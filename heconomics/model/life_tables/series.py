@@ -4,12 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from heconomics.sheets.bands import Band, read_band
 from heconomics.sheets.grid import Cell, Sheet, key_of, text_of
 from heconomics.sheets.numerals import is_numeral, plain_marks
 
 OLDEST = 130
+PER = r"per (1[0, ]{2,}0)\b"
 _MEASURES = {
     # A margin of error or a count names the measure too, and is not it.
     "other": r"\bm\.e\.|margin of error|standard error|\bse\b|variance|"
@@ -48,6 +50,8 @@ class Series:
     heading: str
     # Cells among the ages that hold a figure which is no age, such as a date.
     strays: list[Cell]
+    # A title that speaks of deaths per 1,000, or the like.
+    scale: Cell | None
     # For each row: the ages, their cell, and the cell of the value.
     rows: list[tuple[Band, Cell, Cell]] = field(default_factory=list)
 
@@ -67,8 +71,10 @@ def period_of(text: str) -> str:
     )
 
 
+@lru_cache(maxsize=1024)
 def _measure_in(text: str) -> str:
-    return next((measure for measure, words in _MEASURES.items() if re.search(words, key_of(text))), "")
+    key = re.sub(r"_(?!x(?![a-z]))", " ", key_of(text))
+    return next((measure for measure, words in _MEASURES.items() if re.search(words, key)), "")
 
 
 def find_series(sheet: Sheet) -> list[Series]:
@@ -98,6 +104,13 @@ def find_series(sheet: Sheet) -> list[Series]:
         "|".join(rf"\b({words})\b" for words in _SEXES.values()), "", sheet.name, flags=re.IGNORECASE
     )
     group = "" if sheet_year else group.strip(" -_,")
+    if measures:
+        # A database's export has codes and counts of decimals beside its one column of values.
+        numeric = [
+            c for c in numeric if any(re.fullmatch("(obs_)?value", s.key) for s in stacks[c])
+        ] or numeric
+    scales = [cells[0] for cells in above if len(cells) == 1 and re.search(PER, cells[0].key)]
+    scale = next((cell for cell in scales if _measure_in(cell.text) in ("qx", "mx")), None)
     heads = {
         column: _head(column, stacks[column], above) for column in numeric if column not in (years, sexes)
     }
@@ -127,10 +140,14 @@ def find_series(sheet: Sheet) -> list[Series]:
                 if (label, column) not in series:
                     name = sheet.cell(row, measures) if measures else header
                     series[label, column] = Series(
-                        label, name, f"{heading} {sheet.cell(row, measures).key}", strays
+                        label, name, f"{heading} {sheet.cell(row, measures).key}", strays, scale
                     )
                 entry = bands[row], sheet.cell(row, age_column), sheet.cell(row, column)
                 series[label, column].rows.append(entry)
+    for each in series.values():
+        # Ages may run downwards, or be sorted as text. Where they repeat, the order shows the place.
+        if len({band.start for band, _, _ in each.rows}) == len(each.rows):
+            each.rows.sort(key=lambda entry: entry[0].start)
     return list(series.values())
 
 
@@ -141,14 +158,21 @@ def _is_year(stack: Iterable[Cell]) -> bool:
 def _head(column: int, stack: list[Cell], above: list[list[Cell]]) -> tuple[Cell, str, str, str, str]:
     """A column's header, all its words, and its year, sex and measure."""
     year = sex = ""
+    over: list[Cell] = []
     for cells in above:
-        # A year or a sex is written once, over the first of its columns.
+        # A year, a sex or a measure is written once, over the first of its columns.
         left = [cell for cell in cells if cell.column <= column]
-        if left and len(cells) > 1 and len(left[-1].text) < 40:
-            year, sex = period_of(left[-1].text) or year, sex_in(left[-1].text) or sex
+        if left and len(cells) > 1:
+            over.append(left[-1])
+            if len(left[-1].text) < 40:
+                year, sex = period_of(left[-1].text) or year, sex_in(left[-1].text) or sex
+    if stack and all(period_of(cell.text) or sex_in(cell.text) for cell in stack):
+        stack = sorted({*stack, *over}, key=lambda cell: cell.row) if over[1:] else stack
     heading = " ".join(cell.key for cell in stack)
     named = [cell for cell in stack if _measure_in(cell.text)]
-    header = next(reversed(named or stack), Cell("", "a column with no header"))
+    # Some offices call qx a rate, in a row of units beneath it.
+    symbols = [cell for cell in named if re.fullmatch(r"n?[qm][_ (]?x\)?", cell.key)]
+    header = next(reversed(symbols or named or stack), Cell("", "a column with no header"))
     return header, heading, year, sex, _measure_in(header.text if named else heading)
 
 
@@ -156,21 +180,24 @@ def _ages(sheet: Sheet) -> tuple[int, dict[int, Band]] | None:
     """The column of ages, and the band in each of its rows that has numbers beside it."""
     candidates: dict[int, dict[int, Band]] = {}
     is_named: Counter[int] = Counter()
+    are_ends = set()
     known: dict[str, Band | None] = {}
     for row, values in enumerate(sheet.rows, start=1):
-        texts = [text_of(value) for value in values[:12]]
+        texts = [text_of(value) for value in values[:24]]
         has_numbers = sum(value is not None for value in values) > 1
         for column, text in enumerate(texts, start=1):
             if row <= 30 and re.fullmatch(
-                r"((exact )?(age|alter|âge|edad)\b.{0,20}|x|age_\w+)", key_of(text)
+                r"((exact )?(age|alter|âge|edad)\b.{0,20}|x|age(_|gr)\w+)", key_of(text)
             ):
                 is_named[column] += 1
+                if re.search(r"[ _(](max|upper|high|end|to)\)?$", key_of(text)):
+                    are_ends.add(column)
             if "." not in text.removesuffix(".0") and "," not in text:
                 band = known[text] if text in known else known.setdefault(text, read_band(text))
                 if band and 0 <= band.start <= OLDEST and has_numbers:
                     candidates.setdefault(column, {})[row] = band
                     is_named[column] += band.end is not None or text[-1].isalpha()
-    for column in sorted(candidates):
+    for column in sorted(candidates.keys() - are_ends):
         bands = candidates[column]
         if is_named[column] and len({band.start for band in bands.values()}) >= 3:
             return column, bands

@@ -1,0 +1,30 @@
+"""Rows of means and the like, above or below a table of data, which would pass for more of its rows."""
+
+import re
+from collections.abc import Sequence
+
+from heconomics.sheets.columns import Column
+from heconomics.sheets.numerals import is_numeral
+
+_SUMMARY = re.compile(
+    r"(?:(?:psa|probabilistic|grand) )?(?:means?|averages?|total|sum|median|min(?:imum)?|max(?:imum)?"
+    r"|s\.?[de]\.?|st(?:d|andard)?\.? ?(?:dev|err)\w*|deterministic|base.?case|(?:95% )?(?:lower|upper)\b.*"
+    r"|variance|[lu]c[il]|.*percentile):?"
+)
+_NEAR_THE_END = 10
+
+
+def refuse_summaries(columns: Sequence[Column]) -> None:
+    """Their label stands in a column that is otherwise blank, or holds numbers."""
+    size = len(columns[0])
+    last = range(max(1, size - _NEAR_THE_END), size)
+    for n, column in enumerate(columns):
+        middle = column.cell((size - 1) // 2)
+        if not (middle.blank or is_numeral(middle.text)):
+            continue
+        # A small table of results often stands beside the first rows, and is none of them.
+        is_in_front = n == 0 and len(columns) > 1 and not columns[1].cell(size // 2).blank
+        rows = [*range(min(size, _NEAR_THE_END)), *last] if is_in_front else last
+        for index in rows if n == 0 or (middle.blank and not column.name) else ():
+            if _SUMMARY.fullmatch((cell := column.cell(index)).key):
+                raise cell.error(f'"{cell.text}" looks like a summary of the other rows. Delete this row.')
