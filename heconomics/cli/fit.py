@@ -13,6 +13,7 @@ from heconomics.cli.fit_options import (
     name_of,
     names_of,
     open_data,
+    open_files,
 )
 from heconomics.cli.options import format_option, output_folder, output_option_to
 from heconomics.sheets.grid import Cell
@@ -71,9 +72,10 @@ def survival(
     outputs = Outputs(folder, formats, copy, has_model=bool(model), force=force)
     book, family = open_book(model) if model else None, family_named(distribution) if distribution else None
     years = read_duration(Cell(horizon, "--horizon")).years if horizon else None
-    patients = read_patient_times(open_data(path, where), covariates=names_of(covariates), **columns)
+    data = open_data(path, where)
+    patients = read_patient_times(data, covariates=names_of(covariates), **columns)
     result = fit_survival(patients, years, family)
-    report, warnings = survival_report(result), result.warnings
+    report, warnings = survival_report(result), [*data.warnings, *result.warnings]
     if book and curve:
         book, written = with_curve(book, curve, result.chosen(family))
         warnings += written
@@ -108,9 +110,10 @@ def rebuild(
     from heconomics.report.survival_fits import rebuilt_report
 
     outputs = Outputs(output_folder(output, f"{name_of(path)}-rebuilt"), formats)
-    curve, risks = open_data(path, where), open_data(risk_path, where)
+    curve, risks = open_files([path, risk_path], where)
     totals = [read_whole_number(Cell(total, "--events"), 0, 10**6) for total in names_of(events)]
     arms = {arm: rebuild_times(figure) for arm, figure in read_figures(curve, risks, totals).items()}
     report = rebuilt_report(arms, curve.name, unit_of_figure(curve, risks, unit))
-    outputs.write(report, [doubt for arm, rebuilt in arms.items() for doubt in doubts(arm, rebuilt)])
+    found = [doubt for arm, rebuilt in arms.items() for doubt in doubts(arm, rebuilt)]
+    outputs.write(report, [*curve.warnings, *found])
     click.echo(f'Next: heconomics fit survival "{outputs.folder / "tables" / "patients.csv"}"')

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from heconomics.cli.fit_options import SHEET_HELP, Outputs, copy_options, data_options, open_data
+from heconomics.cli.fit_options import SHEET_HELP, Outputs, copy_options, data_options, open_files
 from heconomics.cli.options import format_option, open_model, output_folder, output_option_to
 from heconomics.sheets.grid import Cell
 
@@ -40,13 +40,14 @@ def multipliers(path: str, source: str, against: str | None, subgroup: str | Non
     model, unit, where = open_model(source), options["unit"], options["where"]
     folder = output_folder(options["output"], f"{model.book.name}-multipliers")
     outputs = Outputs(folder, options["formats"], options["copy"], has_model=True, force=options["force"])
-    second = read_observed(open_data(against, where), unit) if against else None
+    files = open_files([path, against] if against else [path], where)
     result = train(
         model,
-        read_observed(open_data(path, where), unit),
+        read_observed(files[0], unit),
         strategy=options["strategy"] or model.strategy_names[model.comparator],
         subgroup=subgroup_index(model, Cell(subgroup, "--subgroup")) if subgroup else None,
-        against=second,
+        against=read_observed(files[1], unit) if against else None,
         iterations=options["iterations"],
     )
-    outputs.write(training_report(result), [*model.warnings, *result.warnings], result.book)
+    warnings = [*model.warnings, *files[0].warnings, *result.warnings]
+    outputs.write(training_report(result), warnings, result.book)

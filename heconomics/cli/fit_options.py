@@ -1,13 +1,14 @@
 """What the `fit` commands share."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from heconomics.cli.options import force_option, forms_of
-from heconomics.sheets.problems import ModelError
+from heconomics.sheets.problems import ModelError, distinct
 
 if TYPE_CHECKING:
     from heconomics.report.fit_files import FitReport
@@ -48,11 +49,18 @@ copy_options = _all_of(
 )
 
 
-def open_data(given: str, where: Sequence[str]) -> "Data":
+def open_files(given: Sequence[str], where: Sequence[str]) -> list["Data"]:
+    """They are read in one code page, and each has the warnings of all."""
     from heconomics.fitting.patient_times import selected
-    from heconomics.sheets import data
+    from heconomics.sheets.data import open_together
 
-    return selected(data.open_data(given), where)
+    files = open_together(given)
+    warnings = distinct(warning for data in files.values() for warning in data.warnings)
+    return [replace(selected(files[name], where), warnings=warnings) for name in given]
+
+
+def open_data(given: str, where: Sequence[str]) -> "Data":
+    return open_files([given], where)[0]
 
 
 def name_of(given: str) -> str:

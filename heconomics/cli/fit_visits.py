@@ -30,6 +30,7 @@ from heconomics.sheets.problems import ModelError, suggest
 if TYPE_CHECKING:
     from heconomics.fitting.estimated import Estimated
     from heconomics.model.model import Model
+    from heconomics.sheets.data import Data
 
 visits_argument = click.argument("path", metavar="VISITS")
 model_option = click.option(
@@ -42,10 +43,10 @@ def _outputs(name: str, options: dict[str, Any], *, has_model: bool = True) -> O
     return Outputs(folder, options["formats"], options["copy"], has_model=has_model, force=options["force"])
 
 
-def _write(result: "Estimated", model: "Model | None", outputs: Outputs) -> None:
+def _write(result: "Estimated", data: "Data", model: "Model | None", outputs: Outputs) -> None:
     from heconomics.report.visit_fits import estimated_report
 
-    book, warnings = None, result.warnings
+    book, warnings = None, [*data.warnings, *result.warnings]
     if model and not result.failures:
         book, more = result.written_into(model.book)
         warnings += more
@@ -78,7 +79,7 @@ def history(path: str, source: str, names: str, strategy: str | None, **options:
     visits = read_visits(open_data(path, options["where"]), model, options["unit"])
     with progress_bar():
         result = fit_history(visits, model, names_of(names), strategy)
-    _write(result, model, outputs)
+    _write(result, visits.data, model, outputs)
 
 
 @click.command(epilog=SHEET_HELP)
@@ -97,7 +98,7 @@ def symptoms(path: str, source: str, parameter: str | None, **options: Any) -> N
     model = open_model(source)
     outputs = _outputs(f"{model.book.name}-symptoms", options)
     visits = read_visits(open_data(path, options["where"]), model, options["unit"])
-    _write(fit_symptoms(visits, model, parameter), model, outputs)
+    _write(fit_symptoms(visits, model, parameter), visits.data, model, outputs)
 
 
 @click.command(epilog=SHEET_HELP)
@@ -132,7 +133,7 @@ def salvage(path: str, source: str | None, parameter: str | None, **options: Any
         result = fit_salvage(*after_salvage(read_visits(data, model, options["unit"])), name)
     else:
         raise click.UsageError("A table of visits is read against a model: add --model and --fit.")
-    _write(result, model, outputs)
+    _write(result, data, model, outputs)
 
 
 @click.command()

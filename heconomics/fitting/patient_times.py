@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heconomics.model.arrays import Array, Mask
-from heconomics.model.curves.layouts import TIME_UNITS
+from heconomics.model.curves.layouts import TIME_UNITS, unit_in
 from heconomics.model.literals import YEARS_IN, read_choice, to_number
 from heconomics.sheets.columns import Column
 from heconomics.sheets.data import Data
@@ -84,7 +84,7 @@ def selected(data: Data, conditions: Sequence[str]) -> Data:
         )
         for c in data.columns
     )
-    return Data(data.name, tuple(columns))
+    return replace(data, columns=tuple(columns))
 
 
 def _value_key(text: str) -> str | float:
@@ -94,8 +94,7 @@ def _value_key(text: str) -> str | float:
 
 def unit_of(column: Column, given: str | None) -> str | None:
     """The unit that is given, or that a header such as `Time (months)` states."""
-    stated = re.search(rf"\b({'|'.join(YEARS_IN)})s?\b", column.key)
-    in_header = stated[1] + "s" if stated else None
+    in_header = unit_in(column.name)
     if given is None:
         return in_header
     unit = read_choice(Cell(given.lower().removesuffix("s") + "s", "--unit"), TIME_UNITS)

@@ -101,6 +101,17 @@ def test_a_kaplan_meier_table_is_followed_until_its_tail_starts():
     assert alive(row, table_km=table) == pytest.approx([1, 0.9, 0.7, *tail])
 
 
+def test_a_tail_cannot_start_after_everybody_has_left():
+    row, table = curve(km="km", tail_starts="5"), "time|survival\n0|1\n4|0"
+    assert refusal(lambda: dying(row, table_km=table)).startswith("Curves!E2: nobody in Table km is left")
+
+
+def test_a_hazard_ratio_that_would_lower_the_populations_mortality_is_warned_of():
+    rows = curve(population_mortality="0.3", hazard_ratio="").replace("\nc|", "\nb|") + "\nc|b|||0.5"
+    (warning,) = dying(rows)._model.warnings
+    assert warning.startswith("Curves!E3: this ratio also scales the population mortality")
+
+
 def test_on_the_states_clock_a_curve_starts_at_entry_and_the_population_goes_on_ageing():
     built = dying(
         curve("weibull(shape=2, scale=4)", population_mortality="IF(age >= 63, 0.4, 0)"),

@@ -15,7 +15,7 @@ from heconomics.model.build import build
 from heconomics.model.curves.families import FAMILIES
 from heconomics.model.sampling import draw_parameters
 from heconomics.model.sources import open_starter
-from heconomics.sheets.data import data_of_frame
+from heconomics.sheets.data import data_of_frame, open_data
 from heconomics.sheets.read import book_of_frames
 from tests.docs import commands_of, read_page
 from tests.models import PROJECT, command, frame, refusal, sheets
@@ -216,6 +216,13 @@ def test_the_named_arm_settles_which_column_it_is_and_may_number_its_own_patient
     table = frame("id|time|event|given|treatment|group|site\n1|1|1|A|x|y|Lung\n1|2|1|B|x|y|bone")
     patients = patients_of(table, arm="given", covariates=["site"])
     assert (patients.arms, patients.covariates[0].name) == (("A", "B"), "site: Lung")
+
+
+def test_a_guessed_code_page_is_warned_of_also_with_where(tmp_path):
+    trial(40, ("Léčba", "Péče")).to_csv(data := tmp_path / "trial.csv", index=False, encoding="cp1250")
+    call = ["fit", "salvage", data, "--unit", "months", "--where", "event=1", "--format", "none"]
+    (guess,) = open_data(str(data)).warnings
+    assert guess in command(*call, "-o", tmp_path / "out").stderr
 
 
 def test_the_command_writes_its_report_and_keeps_an_earlier_model(tmp_path):

@@ -1,5 +1,7 @@
 """The columns of the sheets Curves and Partitions."""
 
+import re
+
 from heconomics.sheets.records import Layout
 
 TIME_UNITS = ("years", "months", "weeks", "days")
@@ -31,3 +33,9 @@ PARTITIONS = Layout(
     "Partitioned survival: states in order, each with the curve of those who are in it or an earlier one. "
     "The last state has no curve. A strategy or a branch starts in a partition by its name.",
 )
+
+
+def unit_in(header: str) -> str | None:
+    """The one of TIME_UNITS that a header such as `Time (months)` or `os_days` states."""
+    stated = re.search(r"(?<![a-z])(year|month|week|day)s?(?![a-z])", header.casefold())
+    return stated[1] + "s" if stated else None

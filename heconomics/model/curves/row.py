@@ -43,6 +43,14 @@ class Row:
                     f'"{column}" belongs on the row of {self.record["distribution"].text}, which this curve '
                     "is based on. Move it there."
                 )
+        ratio = self.record["hazard ratio"]
+        if other.ages and not ratio.blank and self.record["population mortality"].blank:
+            self.names.problems.warn(
+                ratio,
+                f"this ratio also scales the population mortality that is part of "
+                f"{self.record['distribution'].text}, so people may outlive the population. Base both on a "
+                "curve without that mortality, and enter it on each.",
+            )
         return self._adjusted(other)
 
     def review(self) -> None:
@@ -78,7 +86,7 @@ class Row:
     def _time(self, cell: Cell, *, in_years: bool) -> Node:
         """`3 years`, or a formula in the curve's unit."""
         if re.fullmatch(rf"[\d./]+[ -]?({'|'.join(YEARS_IN)})s?", cell.key):
-            years = 0.0 if re.match(r"0+[ -]?[a-z]", cell.key) else read_duration(cell).years
+            years = 0.0 if re.match(r"0+(\.0*)?[ -]?[a-z]", cell.key) else read_duration(cell).years
             return Number(years if in_years else years / self._years_a_unit())
         return call("*", self._read(cell), self._years_a_unit() if in_years else 1)
 
@@ -129,6 +137,10 @@ class Row:
                 raise cell.error(
                     f"{table.last_key.sheet} is not a survival curve. Give it two columns, time and "
                     "survival, with survival 1 at time 0 and never rising or falling below 0."
+                )
+            if isinstance(time, Number) and column.look_up(np.float64(time.value)) == 0:
+                raise switch.error(
+                    f"nobody in {table.last_key.sheet} is left by then. Start the tail sooner."
                 )
         return key, time
 
