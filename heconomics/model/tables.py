@@ -39,6 +39,7 @@ class Table:
     name: str
     columns: Mapping[str, Column]
     last_key: Cell
+    key_header: Cell | None = None
 
     def look_up(self, key: Value, pick: Value = None) -> Value:
         """The last row whose key is at most `key`; NaN below the first, or for an unknown column."""
@@ -108,7 +109,7 @@ def _read_table(name: str, sheet: Sheet, problems: Problems) -> Table:
         columns = {pick: _read_column(rows[pick], corner.text, headers[1], problems) for pick in rows}
     else:
         columns = {header: _read_column(records, corner.text, header, problems) for header in headers}
-    return Table(name, columns, max((record[corner.text] for record in records), key=_read_key))
+    return Table(name, columns, max((record[corner.text] for record in records), key=_read_key), corner)
 
 
 def _is_long(records: list[Record], key: str, second: str) -> bool:
