@@ -26,30 +26,38 @@ def save_file(path: Path, content: bytes) -> None:
     save_files(path.parent, {path.name: content})
 
 
-def save_results(folder: Path, files: Mapping[str, FileContent]) -> None:
-    """Replace an earlier run's results, so that none of its files is mistaken for this run's.
+def save_results(folder: Path, files: Mapping[str, FileContent], kind: str = "run") -> None:
+    """Replace earlier results of the same kind, so that none of their files is mistaken for one of these.
 
     A manifest lists what was written, with a digest of each file. Only a file that is still as it was
-    written is removed or replaced. Any other that is in the way, such as an edited report, gets a new name.
+    written is removed or replaced. Any other that is in the way, such as an edited report or that of another
+    command, gets a new name.
     """
-    digests = {name: _digest_of(files[name]) for name in sorted(files)}
-    ours = {name for name, digest in _written_before(folder).items() if _digest(folder / name) == digest}
+    digests, before = {name: _digest_of(files[name]) for name in sorted(files)}, _written_before(folder)
+    ours = {name for name, digest in before.get(kind, {}).items() if _digest(folder / name) == digest}
     in_the_way = [
         name for name in files if name not in ours and _digest(folder / name) not in ("", digests[name])
     ]
     kept = {name: _free_name(folder, name) for name in in_the_way}
-    manifest = json.dumps(digests, indent=1).encode()
+    manifest = json.dumps(before | {kind: digests}, indent=1).encode()
     save_files(folder, {**files, MANIFEST: manifest}, remove=ours - set(files), rename=kept)
     for name, new_name in kept.items():
         logging.getLogger("heconomics").warning(
-            "%s was not as heconomics wrote it, so it is kept as %s.", folder / name, new_name
+            "%s was changed, or not written by this command, so it is kept as %s.", folder / name, new_name
         )
 
 
-def _written_before(folder: Path) -> dict[str, str]:
+def _written_before(folder: Path) -> dict[str, dict[str, str]]:
+    """For each kind of results, its files and their digests."""
     try:
-        listed = json.loads((folder / MANIFEST).read_bytes()).items()
-        return {n: d for n, d in listed if d and (folder / n).resolve().is_relative_to(folder.resolve())}
+        return {
+            kind: {
+                n: d
+                for n, d in listed.items()
+                if d and (folder / n).resolve().is_relative_to(folder.resolve())
+            }
+            for kind, listed in json.loads((folder / MANIFEST).read_bytes()).items()
+        }
     except (OSError, ValueError, TypeError, AttributeError):
         return {}
 
@@ -114,6 +122,8 @@ def save_files(
         remedy = "Close the file if it is open in Excel, or choose another place."
         if error.strerror and re.search("space|quota|too large", error.strerror, re.IGNORECASE):
             remedy = "Make room on the disk, or choose another place."
+        elif isinstance(error, FileExistsError | IsADirectoryError | NotADirectoryError):
+            remedy = "A file is where a folder must go, or the reverse. Move it, or choose another place."
         raise ModelError(
             f"{at_fault}: cannot be written ({error.strerror}). Nothing was changed. {remedy}"
         ) from error

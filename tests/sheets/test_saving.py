@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from heconomics.sheets.saving import save_files, save_results
-from tests.models import refusal
+from tests.models import CASES, command, refusal
 
 
 def contents(folder):
@@ -23,6 +23,17 @@ def test_a_later_run_removes_only_what_is_still_as_it_was_written(tmp_path):
     assert contents(tmp_path) == {"a.txt": b"2", "d.docx": b"2", "e.html": b"2"} | mine
 
 
+def test_one_command_leaves_the_results_of_another(tmp_path):
+    options = ("-o", out := tmp_path / "out", "--format", "none")
+    command("new", model := tmp_path / "model.xlsx")
+    command("run", model, "--only", "base,psa", "--draws", 20, *options)
+    earlier = contents(out)
+    assert command("analyse", CASES / "psa_table.csv", *options).exit_code == 0
+    later = contents(out)
+    assert later["tables/base.csv"] == earlier["tables/base.csv"]
+    assert later["tables/psa (kept 1).csv"] == earlier["tables/psa.csv"]
+
+
 def test_a_full_disk_leaves_the_earlier_results_whole(tmp_path, monkeypatch):
     save_results(tmp_path, {"a": b"old", "b": b"old"})
 
@@ -34,6 +45,16 @@ def test_a_full_disk_leaves_the_earlier_results_whole(tmp_path, monkeypatch):
     assert message.startswith(f"{tmp_path / 'a'}: cannot be written (No space left on device)")
     assert "Make room" in message
     assert contents(tmp_path) == {"a": b"old", "b": b"old"}
+
+
+def test_a_full_disk_for_temporary_files_is_named(tmp_path, monkeypatch):
+    def full(path, content):
+        raise OSError(28, "No space left on device")
+
+    command("new", model := tmp_path / "model.xlsx")
+    monkeypatch.setattr(Path, "write_bytes", full)
+    done = command("run", model, "--only", "base", "--format", "pdf", "-o", tmp_path / "out")
+    assert (done.exit_code, "No space left on device" in done.stderr) == (2, True)
 
 
 def test_an_interruption_waits_until_the_files_are_in_place(tmp_path, monkeypatch):
