@@ -88,7 +88,9 @@ def save_analysed(
     painter: Executor | None = None,
     command: str = "",
 ) -> None:
-    save_output(folder, formats, lambda: _describe(result, command), lambda: _data(result), painter)
+    save_output(
+        folder, formats, lambda: _describe(result, command), lambda: _data(result), painter, "analyse"
+    )
 
 
 def _data(result: Analysed) -> dict[str, FileContent]:

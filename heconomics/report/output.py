@@ -31,7 +31,13 @@ def check_formats(formats: Collection[str]) -> None:
 
 
 def document_files(document: Document, formats: Collection[str]) -> dict[str, bytes]:
-    files = {_WRITERS[name][0]: _WRITERS[name][1](document) for name in formats}
+    try:
+        files = {_WRITERS[name][0]: _WRITERS[name][1](document) for name in formats}
+    except OSError as error:
+        raise ModelError(
+            f"the report cannot be made ({error.strerror or error}). Nothing was changed. Make room in the "
+            "folder for temporary files."
+        ) from error
     for picture in document.pictures:
         files |= {f"figures/{picture.name}.{kind}": data for kind, data in picture.chart.pictures.items()}
     fallback_for(document.letters).warn()
@@ -64,10 +70,11 @@ def save_output(
     describe: Callable[[], Document],
     data: Callable[[], dict[str, FileContent]],
     painter: Executor | None = None,
+    kind: str = "run",
 ) -> None:
     """With no formats, only the data: `describe` is not called then, since figures bring in matplotlib."""
     check_formats(formats)
     document = describe() if formats else None
     with painting([picture.chart for picture in document.pictures] if document else [], painter):
         files = data()
-    save_results(folder, {**files, **(document_files(document, formats) if document else {})})
+    save_results(folder, {**files, **(document_files(document, formats) if document else {})}, kind)

@@ -30,4 +30,7 @@ def save_short_report(
         return Document(title, terms, tuple(section for section in every if section.blocks))
 
     held = {"format": RESULTS_FORMAT, "version": version("heconomics"), "title": title, **results}
-    save_output(folder, formats, document, lambda: data_files(held | {"warnings": list(warnings)}, tables))
+    kind = " ".join(results)  # Each command has keys of its own.
+    save_output(
+        folder, formats, document, lambda: data_files(held | {"warnings": list(warnings)}, tables), kind=kind
+    )
