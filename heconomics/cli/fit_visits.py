@@ -38,6 +38,15 @@ model_option = click.option(
 )
 
 
+def _only_one(_context: click.Context, _option: click.Parameter, text: str | None) -> str | None:
+    names = names_of(text or "")
+    if len(names) > 1:
+        raise click.BadParameter(
+            'this command estimates one rate. Name one, or use "heconomics fit history".'
+        )
+    return names[0] if names else None
+
+
 def _outputs(name: str, options: dict[str, Any], *, has_model: bool = True) -> Outputs:
     folder = output_folder(options["output"], name)
     return Outputs(folder, options["formats"], options["copy"], has_model=has_model, force=options["force"])
@@ -85,7 +94,13 @@ def history(path: str, source: str, names: str, strategy: str | None, **options:
 @click.command(epilog=SHEET_HELP)
 @visits_argument
 @model_option
-@click.option("--fit", "parameter", metavar="NAME", help="The rate.  [default: the one on Hidden states]")
+@click.option(
+    "--fit",
+    "parameter",
+    metavar="LIST",
+    callback=_only_one,
+    help="One parameter: the rate.  [default: the one on Hidden states]",
+)
 @data_options
 @copy_options
 @output_option_to("NAME-symptoms")
@@ -104,7 +119,13 @@ def symptoms(path: str, source: str, parameter: str | None, **options: Any) -> N
 @click.command(epilog=SHEET_HELP)
 @click.argument("path", metavar="DATA")
 @click.option("--model", "source", metavar="MODEL", help="Needed to read visits, and to write a copy.")
-@click.option("--fit", "parameter", metavar="NAME", help="The model's yearly rate of death after salvage.")
+@click.option(
+    "--fit",
+    "parameter",
+    metavar="LIST",
+    callback=_only_one,
+    help="One parameter: the yearly rate of death after salvage.",
+)
 @data_options
 @copy_options
 @output_option_to("NAME-salvage")

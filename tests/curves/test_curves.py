@@ -101,6 +101,11 @@ def test_a_kaplan_meier_table_is_followed_until_its_tail_starts():
     assert alive(row, table_km=table) == pytest.approx([1, 0.9, 0.7, *tail])
 
 
+def test_a_kaplan_meier_table_in_another_unit_than_its_curve_is_refused():
+    row, table = curve(km="km", tail_starts="1"), "Time (months)|survival\n0|1\n12|0.5"
+    assert refusal(lambda: dying(row, table_km=table)).startswith("Table km!A1: these times are in months")
+
+
 def test_a_tail_cannot_start_after_everybody_has_left():
     row, table = curve(km="km", tail_starts="5"), "time|survival\n0|1\n4|0"
     assert refusal(lambda: dying(row, table_km=table)).startswith("Curves!E2: nobody in Table km is left")

@@ -253,6 +253,7 @@ def test_a_rate_after_salvage_replaces_no_probability_and_pools_no_arms_in_silen
     folder = save_folder(sheets(transitions="from|to|probability\nA|Dead|p", **texts), tmp_path / "model")
     call = ["fit", "salvage", data, "--format", "none", "-o", tmp_path / "out"]
     assert "Transitions!C2: p is a probability here" in command(*call, "--model", folder, "--fit", "p").stderr
+    assert "estimates one rate" in command(*call, "--model", folder, "--fit", "p,q").stderr
     assert 'the patients of every "arm" are pooled' in command(*call).stderr
 
 

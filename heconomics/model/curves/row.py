@@ -8,7 +8,7 @@ import numpy as np
 
 from heconomics.model.curves.curve import Curve, Fitted, Parametric, Piecewise
 from heconomics.model.curves.families import FAMILIES, family_key
-from heconomics.model.curves.layouts import MORTALITY_RULES, TIME_UNITS
+from heconomics.model.curves.layouts import MORTALITY_RULES, TIME_UNITS, unit_in
 from heconomics.model.curves.trees import call
 from heconomics.model.formulas.kinds import require_number
 from heconomics.model.formulas.parse import parse_call
@@ -142,7 +142,16 @@ class Row:
                 raise switch.error(
                     f"nobody in {table.last_key.sheet} is left by then. Start the tail sooner."
                 )
+        self._require_own_unit(table.key_header)
         return key, time
+
+    def _require_own_unit(self, header: Cell | None) -> None:
+        if header and (stated := unit_in(header.text)) and YEARS_IN[stated[:-1]] != self._years_a_unit():
+            unit = self.record["time unit"]
+            raise header.error(
+                f"these times are in {stated}, but the curve's are in {unit.text} ({unit}). Give the table "
+                "and the distribution one unit."
+            )
 
     def _adjusted(self, base: Fitted | Curve) -> Curve:
         record, ratio, waning = self.record, self._optional("hazard ratio"), None
