@@ -71,6 +71,16 @@ def undefined_where_nobody_is():
     )
 
 
+def constant_hazard(rate=0.25):
+    """Quarters add up exactly, so the tunnel is short. Other rates differ in their last digits."""
+    return model(
+        {"horizon": "20 years", **DISCOUNTED},
+        states="state|utility|dead\nA|1\nB|0.5\nDead||yes",
+        transitions="from|to|probability\nA|B|0.2\nB|Dead|curve_prob(os, state_cycle)",
+        curves=f"curve|distribution|time unit\nos|exponential(rate={rate})|years",
+    )
+
+
 def tunnel():
     return model(
         {"horizon": "8 years", **DISCOUNTED},
@@ -153,6 +163,32 @@ def on_the_states_clock(life=1, shape=2, utility=0.5):
             os|loglogistic(shape={shape}, scale=scale)|years|life(age)
             c|gamma(shape=2, rate=1)|years||0.5|1|3""",
         table_life=f"age|q\n60|{0.02 * life}\n74+|{0.2 * life}",
+    )
+
+
+def curves_by_strategy(shared=4, second=5, later=0.5):
+    """Two strategies share a row of os, and the other two have rows that hold the same numbers."""
+    return model(
+        {"horizon": "5 years", **DISCOUNTED},
+        strategies="strategy|start\nW|A\nX|A\nY|A\nZ|A",
+        states="state|utility|cost|dead\nA|1|10\nB|0.5|100\nDead|||yes",
+        transitions="from|to|rate\nA|B|curve_rate(os)\nB|Dead|curve_rate(after, state_cycle)",
+        curves=f"""curve|strategy|distribution|time unit|cured|hazard ratio
+            os||weibull(shape=1.2, scale={shared})|years|0.1|0.8
+            os|Y|weibull(shape=1.2, scale={second})|years
+            os|Z|weibull(shape=1.2, scale=5)|years
+            after||piecewise(rate=0.5, until=1, rate={later}, until=2, rate=0.25)|years""",
+    )
+
+
+def conversions():
+    """Nothing here would give a negative probability, were an argument impossible."""
+    return model(
+        parameters="name|value\np|0.2\nodds|1.5\nrisk|0.1\nhazard|0.1",
+        states="state|utility|cost\nA|apply_hr(p, 2)|apply_or(0.2, odds) + prob_to_rate(risk, 2)\n"
+        "B|rate_to_prob(hazard)",
+        transitions="from|to|probability\nA|B|t(cycle)",
+        table_t="cycle|p\n0|0.1\n1|0.2\n2+|0.3",
     )
 
 

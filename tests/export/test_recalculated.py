@@ -61,6 +61,22 @@ WRONG = {
     "one share of a group": ("plain_tree", {"good_base": 0.4}, 'group "g"'),
     "the shares of subgroups": ("every_function", {"share_Men": 1.2}, "subgroups"),
     "an input of stored values": ("surveillance", {"p_ill_base": 0.03}, "p_ill"),
+    "the number of cycles": ("tunnel", {"cycles": 4}, "Changes to cycles"),
+    "the length of a cycle": ("tunnel", {"cycle_length": 0.5}, "Changes to cycle_length"),
+    "a cleared input": ("tunnel", {"p_die_base": None}, "empty or text"),
+    "text for a number": ("conversions", {"willingness_to_pay": "1,5 k"}, "empty or text"),
+    "keys out of order": ("conversions", {"t_keys": [0, 2, 1]}, "table t"),
+    "a cleared cell of a table": ("conversions", {"t_p": [0.1, None, 0.3]}, "table t"),
+}
+# Entries that the engine refuses, and of which a spreadsheet's arithmetic would make a number.
+IMPOSSIBLE = {
+    "apply_hr": ("conversions", {"_p_base": 1.2}),
+    "apply_or": ("conversions", {"odds_base": -1}),
+    "prob_to_rate": ("conversions", {"risk_base": -0.1}),
+    "rate_to_prob": ("conversions", {"hazard_base": -0.1}),
+    "a cured share in percent": ("curves_by_strategy", {"os_cured": 10}),
+    "a hazard ratio's logarithm": ("curves_by_strategy", {"os_hazard_ratio": -0.2}),
+    "a negative hazard": ("constant_hazard", {"os_rate": -0.25}),
 }
 POINTS = [
     (0, 0),
@@ -99,7 +115,12 @@ def trials():
             found[name, "on a draw"] = Trial(
                 content, {"draw_2" if "draw" in built._model.parameters else "draw": 3}, engine(built, 3)
             )
-    for what, (name, typed, _) in WRONG.items():
+    for make in (cases.conversions, cases.curves_by_strategy, cases.constant_hazard):
+        found[make.__name__, "as exported"] = Trial(exported(make()))
+    typed = {"os_scale": 3, "os_Y_scale": 7, "after_rate_piece_2": 0.9}
+    found["rows of curves"] = Trial(found["curves_by_strategy", "as exported"].content, typed)
+    found["another hazard"] = Trial(found["constant_hazard", "as exported"].content, {"os_rate": 0.21})
+    for what, (name, typed, *_) in (WRONG | IMPOSSIBLE).items():
         found[what] = Trial(found[name, "as exported"].content, typed)
     typed = {"life_q": [0.04, 0.4], "os_shape": 3, "utility_B": 0.4}
     found["typed numbers"] = Trial(found["on_the_states_clock", "as exported"].content, typed)
@@ -166,6 +187,24 @@ def test_an_entry_that_the_workbook_cannot_follow_is_never_silent(what, computed
     assert status(workbook).startswith("STOP")
     rows = section(workbook, "Check", "What must be 0, whatever the inputs")
     assert any(WRONG[what][2] in row["Check"] for row in rows if row["Verdict"].startswith("STOP"))
+
+
+@pytest.mark.parametrize("what", IMPOSSIBLE)
+def test_an_impossible_argument_gives_no_result(what, computed):
+    workbook = computed(what)
+    assert status(workbook).startswith("STOP: an input is impossible")
+    assert section(workbook, "Results", "Totals")[0]["Net monetary benefit"] == "#N/A"
+
+
+def test_each_number_on_curves_is_one_input_for_the_strategies_of_its_row(computed):
+    twin = cases.curves_by_strategy(shared=3, second=7, later=0.9)
+    assert totals(computed("rows of curves")) == pytest.approx(engine(twin), rel=1e-9)
+
+
+def test_rounding_alone_does_not_call_for_a_longer_tunnel(computed):
+    workbook = computed("another hazard")
+    assert totals(workbook) == pytest.approx(engine(cases.constant_hazard(0.21)), rel=1e-9)
+    assert status(workbook).endswith("change an input.")
 
 
 def test_the_frontier_is_ranked_as_the_engine_ranks_it(computed):

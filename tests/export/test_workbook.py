@@ -62,11 +62,57 @@ def test_what_cannot_be_changed_is_listed_and_marked(lymphoma):
     assert [name for name, note in notes.items() if "tunnel" in (note or "")] == ["maintenance_cycles"]
 
 
+def test_what_no_result_depends_on_is_grey_and_says_so():
+    built = model(
+        parameters="name|value|SD|distribution\nsize|100\np|0.1|0.3/SQRT(size)|beta\nspare|2\ntwice|2*spare",
+        states=STATES,
+        transitions="from|to|probability\nA|Dead|p",
+        table_old="age|q\n0|0.1",
+    )
+    workbook = opened(exported(built), values=True)
+    rows = {row[0].value: row for row in workbook["Inputs"].iter_rows() if row[0].value}
+    idle = [name for name, row in rows.items() if (row[5].value or "").startswith("No result")]
+    assert idle == ["size", "spare", "twice"]
+    assert rows["size"][2].fill == rows["cycles"][2].fill != rows["_p"][2].fill
+    assert workbook["Table_old"]["A2"].value.startswith("No result")
+
+
+def test_an_input_that_serves_several_states_names_them():
+    built = model(
+        states="state|utility|dead\nA|1\nB|1\nDead||yes",
+        transitions="from|to|probability\n*|Dead|0.1\nA|B|0.2",
+    )
+    rows = section(opened(exported(built), values=True), "Inputs", "Numbers from the model's other sheets")
+    described = {row["Value"]: row["Description"] for row in rows}
+    assert described[0.1] == "probability, A to Dead; probability, B to Dead (Transitions!C2)"
+
+
+def test_a_plain_tree_shows_no_life_years():
+    content = exported(cases.plain_tree())
+    assert "Life-years" not in files_in(content)["xl/sharedStrings.xml"]
+
+
+def test_a_formula_nested_past_excels_64_levels_is_refused():
+    """What has no value in cycle 1 gets no cell of its own, so the whole chain is one formula."""
+
+    def chain(length):
+        names = "\n".join(f"x_{n}|ABS(x_{n - 1})" for n in range(1, length + 1))
+        return model(
+            {"counting": "start"},
+            parameters=f"name|value\nx_0|1/(cycle - 1)\n{names}",
+            states=f"state|utility|cost\nA|1\nB|1|x_{length}",
+            transitions="from|to|probability\nA|B|0.2",
+        )
+
+    assert totals(opened(exported(chain(60)), values=True))[0, 0] == pytest.approx(0.2)
+    assert "too deeply nested for Excel" in refusal(lambda: exported(chain(64)))
+
+
 def test_only_functions_that_excel_2007_had_are_used():
     contents = [exported(make()) for make in (cases.every_function, cases.every_family, cases.tunnel)]
     used = {name for each in contents for f in formulas_in(each) for name in re.findall(r"([\w.]+)\(", f)}
     allowed = """ABS AND CHOOSE COUNT EXP GAMMADIST GAMMALN IF IFERROR INDEX INT ISERROR LN LOG10 LOOKUP MATCH
-        MAX MIN MOD NA NORMSDIST NOT OR SQRT SUM SUMPRODUCT"""
+        MAX MIN MOD NA NORMSDIST NOT OR ROWS SQRT SUM SUMPRODUCT"""
     assert {"GAMMADIST", "SUMPRODUCT"} <= used <= set(allowed.split())
 
 
@@ -96,6 +142,7 @@ def test_a_users_text_stays_text_and_any_title_gives_a_sheet():
     workbook = opened(content, values=True)
     assert [row["Strategy"] for row in section(workbook, "Results", "Totals")] == names
     assert sum(name.startswith("Trace_") for name in workbook.sheetnames) == len(names)
+    assert any("_治疗'!" in formula for formula in formulas_in(content))
     assert not {"1+1", "2+2", "3+3"} & set(formulas_in(content))
 
 

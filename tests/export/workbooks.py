@@ -49,8 +49,9 @@ def section(workbook, sheet, title):
 
 
 def totals(workbook):
-    """[strategy, (cost, QALYs, life-years)]"""
-    return np.array([list(row.values())[1:4] for row in section(workbook, "Results", "Totals")], dtype=float)
+    """[strategy, (cost, QALYs, life-years)]. A plain tree has no life-years."""
+    rows = section(workbook, "Results", "Totals")
+    return np.array([list(row.values())[1 : 3 + ("Life-years" in row)] for row in rows], dtype=float)
 
 
 def status(workbook):
@@ -63,15 +64,16 @@ def errors(content):
 
 
 def engine(built, draw=0):
+    count = 3 if built._model.structure.states else 2
     if not draw:
-        return he.base_case(built).table[TOTALS].to_numpy()
+        return he.base_case(built).table[TOTALS[:count]].to_numpy()
     sample = he.psa(built)._sample
-    return np.stack([sample.cost, sample.effect, sample.life_years], axis=1)[:, :, draw - 1]
+    return np.stack([sample.cost, sample.effect, sample.life_years], axis=1)[:, :count, draw - 1]
 
 
 @dataclass
 class Trial:
-    """An export, and what is typed into its named cells. A range takes a list."""
+    """An export, and what is typed into its named cells. A range takes a list, and None clears a cell."""
 
     content: bytes
     typed: dict = field(default_factory=dict)
@@ -89,9 +91,8 @@ class Trial:
                 inner = (
                     f' t="inlineStr"><is><t>{each}</t></is>' if isinstance(each, str) else f"><v>{each}</v>"
                 )
-                files[file], count = re.subn(
-                    f'<c r="{cell}".*?</c>', f'<c r="{cell}"{inner}</c>', files[file]
-                )
+                entry = "" if each is None else f'<c r="{cell}"{inner}</c>'
+                files[file], count = re.subn(f'<c r="{cell}".*?</c>', entry, files[file])
                 assert count == 1
         with zipfile.ZipFile(path, "w") as archive:
             for name, xml in files.items():

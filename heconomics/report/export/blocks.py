@@ -67,8 +67,13 @@ class Block:
         return self._values[k]
 
 
-def _prefix(sheet: str, at: Place) -> str:
-    return "" if sheet == at.sheet else f"{sheet}!"
+def on_sheet(sheet: str) -> str:
+    """What goes before an address. Excel reads only some letters of other scripts without the quotes."""
+    return f"{sheet}!" if sheet.isascii() else f"'{sheet}'!"
+
+
+def prefix(sheet: str, at: Place) -> str:
+    return "" if sheet == at.sheet else on_sheet(sheet)
 
 
 @dataclass(frozen=True)
@@ -103,7 +108,7 @@ class Reference(Expression):
         return "$" * is_held + column_letters(block.column + self._position(at.position) + 1) + row
 
     def text(self, at: Place) -> str:
-        return self.block.name or _prefix(self.block.sheet, at) + self.address(at)
+        return self.block.name or prefix(self.block.sheet, at) + self.address(at)
 
     def value(self, k: int, p: int) -> Any:
         return self.block.values(k - self.cycles_back if self.cycle is None else self.cycle)[
@@ -129,7 +134,7 @@ class Span(Expression):
             first.address(at._replace(position=0)),
             last.address(at._replace(position=last.block.width - 1)),
         )
-        return _prefix(first.block.sheet, at) + ":".join(ends)
+        return prefix(first.block.sheet, at) + ":".join(ends)
 
     def value(self, k: int, p: int) -> list[Any]:
         return [value for r in self.references for value in r.block.values(k - r.cycles_back)]
@@ -144,7 +149,7 @@ class AllCycles(Expression):
     def text(self, at: Place) -> str:
         cycles = self.block.cycles or [0]
         ends = (Reference(self.block, cycle=k).address(at) for k in (cycles[0], cycles[-1]))
-        return _prefix(self.block.sheet, at) + ":".join(ends)
+        return prefix(self.block.sheet, at) + ":".join(ends)
 
     @cached_property
     def traits(self) -> Traits:

@@ -9,7 +9,8 @@ from heconomics.model.formulas.syntax import Formula
 from heconomics.model.structure import Item
 from heconomics.report.export.blocks import EFFECT, GENERAL, MONEY, SHARE
 from heconomics.report.export.expressions import ONE, ZERO, Expression, call, product, total, when
-from heconomics.report.export.translate import CERTAIN, Translator
+from heconomics.report.export.functions import CERTAIN
+from heconomics.report.export.translate import Translator
 from heconomics.report.export.workings import IMPOSSIBLE
 
 # A formula, or None for `rest`; and its label.

@@ -1,6 +1,7 @@
 """The sheet Check: the workbook's totals beside the engine's, and what must hold for any inputs."""
 
-from heconomics.engines.outcomes import OUTCOMES, Outcomes
+from heconomics.engines.outcomes import Outcomes
+from heconomics.model.formulas.functions import ROUNDING
 from heconomics.report.export.blocks import Block, Role, span
 from heconomics.report.export.expressions import Expression, Operand, call, when
 from heconomics.report.export.pages import ListPage
@@ -21,7 +22,7 @@ class Check:
         )
         self.page = self.plan.page(ListPage, "Check", "Check", note, widths=(62, 20, 20, 20, 20))
         summary = self.page.section("Status")
-        self._differences = [self._compare(n, o) for n in range(len(results.names)) for o in OUTCOMES]
+        self._differences = [self._compare(n, o) for n in range(len(results.names)) for o in results.totals]
         verdict = when(
             call("MAX", span(self._differences)),
             "<=",
@@ -29,10 +30,10 @@ class Check:
             self._said("equal the engine's."),
             self._said("differ from the engine's as exported, as they should once you change an input."),
         )
-        if self.plan.guards:
-            failed = call("MAX", span([self._guard(*guard) for guard in self.plan.guards]))
-            wrong = f"{ALARM}: the results do not hold for these inputs. The sheet Check says why."
-            verdict = when(failed, ">", self.inputs.rounding, wrong, verdict)
+        failed = call("MAX", span([self._guard(*guard) for guard in self.plan.guards]))
+        wrong = f"{ALARM}: the results do not hold for these inputs. The sheet Check says why."
+        undefined = f"{ALARM}: an input is impossible, and leaves cells with no value. Undo the last change."
+        verdict = call("IFERROR", when(failed, ">", ROUNDING, wrong, verdict), undefined)
         summary.add(status := self.plan.block(verdict, role=Role.MESSAGE))
         self.status = status.here
 
@@ -59,7 +60,7 @@ class Check:
 
     def _guard(self, what: str, formula: Expression, remedy: str) -> Block:
         block = self.plan.block(formula, "0.000000")
-        verdict = when(block.here, ">", self.inputs.rounding, f"{ALARM}: {remedy}", "fine")
+        verdict = when(block.here, ">", ROUNDING, f"{ALARM}: {remedy}", "fine")
         section = self.page.section("What must be 0, whatever the inputs", "Check", "Value", "Verdict")
         section.add(what, block, self.plan.block(verdict, role=Role.MESSAGE))
         return block

@@ -29,6 +29,11 @@ _FAR_TAIL = 1e-5
 # Within this of Q = 0, GAMMADIST's shape is so large that LibreOffice loses digits and then gives up.
 _NEAR_LOGNORMAL = 0.003
 
+_GIVEN_TIME = "at a given time"
+# What an argument must be, and the comparisons that say so.
+_POSITIVE, _NOT_NEGATIVE, _A_SHARE = "above 0", "0 or more", "between 0 and 1"
+_RULES = {_POSITIVE: [(">", 0)], _NOT_NEGATIVE: [(">=", 0)], _A_SHARE: [(">=", 0), ("<=", 1)]}
+
 # Gives a step of the calculation its own column.
 Keep = Callable[[str, Expression], Expression]
 
@@ -37,24 +42,32 @@ def primitive(node: Call, translator: "Translator") -> Expression:
     where = node.spelled.partition(":")[0]
     row = re.search(r"\d+$", where)
     curve = translator.workings.curve_names.get(int(row[0]) if row else 0, "curve")
+    if row and node.function == "cured_hazard":
+        # It is spelled with the cell of its distribution.
+        where = f"{CURVES.name}, row {row[0]}"
 
-    def argument(name: str, given: Node) -> Expression:
-        return translator.argument(given, f"{curve}: {name}", where)
+    # The pieces of a piecewise curve each have a rate.
+    piece = "".join(re.findall(r", piece \d+$", node.spelled))
+
+    def argument(name: str, given: Node, rule: str = "") -> Expression:
+        found = translator.argument(given, label := f"{curve}: {name}{piece}", where)
+        return _checked(found, given, label, rule, translator) if rule else found
 
     def keep(name: str, formula: Expression) -> Expression:
-        return translator.keep(f"{curve}: {name}", formula, SHARE) if translator.is_defined(node) else formula
+        label = f"{curve}: {name}{piece}"
+        return translator.keep(label, formula, SHARE) if translator.is_defined(node) else formula
 
     match node.function, node.arguments:
         case "hazard_ratio", (ratio,):
-            return argument("hazard ratio", ratio)
+            return argument("hazard ratio", ratio, _NOT_NEGATIVE)
         case "waning_ends", (starts, ends):
-            return keep(
-                "end of waning, in years", call("MAX", translator.part(starts), translator.part(ends))
-            )
+            first, last = translator.repeated(starts), translator.repeated(ends)
+            later = when(last, "<", first - translator.inputs.rounding, call("NA"), call("MAX", first, last))
+            return keep("end of waning, in years", later)
         case "lacking_curve", _:
             return call("NA")
         case "cured_hazard", (hazard, share):
-            cured, others = argument("cured", share), translator.repeated(hazard)
+            cured, others = argument("cured", share, _A_SHARE), translator.repeated(hazard)
             mixed = -call("LN", cured + (1 - cured) * call("EXP", -others))
             return keep("cumulative hazard with the cured", when(cured, "=", 0, others, mixed))
         case "running_sum", (term, count):
@@ -62,11 +75,27 @@ def primitive(node: Call, translator: "Translator") -> Expression:
     if not (family := _FAMILIES.get(node.function)):
         raise NotImplementedError(f"{node.function}()")
     time, *given = node.arguments
-    t = keep(f"time {_moment(time)}", translator.part(time))
-    arguments = [argument(name, each) for name, each in zip(family.arguments, given, strict=True)]
+    # A piece's time is the difference of two.
+    t, moment = (
+        translator.part(time),
+        _moment(time.arguments[0] if piece and isinstance(time, Call) else time),
+    )
+    t = keep(f"time {moment}", when(t, "<", 0, call("NA"), t) if piece or moment == _GIVEN_TIME else t)
+    rules = {name: _NOT_NEGATIVE if name == "rate" else _POSITIVE for name in family.positive}
+    arguments = [
+        argument(name, each, rules.get(name, "")) for name, each in zip(family.arguments, given, strict=True)
+    ]
     is_vast = bool(np.any(translator.scope.value(node) > _LARGEST))
-    hazards = _Hazards(t, lambda name, formula: keep(f"{name} {_moment(time)}", formula), is_vast)
+    hazards = _Hazards(t, lambda name, formula: keep(f"{name} {moment}", formula), is_vast)
     return hazards.keep("cumulative hazard", getattr(hazards, family.name.casefold())(*arguments))
+
+
+def _checked(found: Expression, given: Node, label: str, rule: str, translator: "Translator") -> Expression:
+    """An impossible argument often gives a negative hazard, which would pass for none at all."""
+    tests = [operation(sign, found, bound) for sign, bound in _RULES[rule]]
+    checked = call("IF", call("AND", *tests) if len(tests) > 1 else tests[0], found, call("NA"))
+    holds = (translator.scope.value(Call(sign, (given, Number(bound)))) == 1 for sign, bound in _RULES[rule])
+    return translator.keep(f"{label}, which must be {rule}", checked) if all(map(np.all, holds)) else checked
 
 
 def _moment(time: Node) -> str:
@@ -75,7 +104,7 @@ def _moment(time: Node) -> str:
         time = time.arguments[0]
     if isinstance(time, Call) and time.function == "-" and time.arguments[1] == Number(1):
         return "at the cycle's start"
-    return "at the cycle's end" if getattr(time, "key", "") in ("cycle", "state_cycle") else "at a given time"
+    return "at the cycle's end" if getattr(time, "key", "") in ("cycle", "state_cycle") else _GIVEN_TIME
 
 
 class _Hazards:

@@ -8,6 +8,7 @@ import math
 import operator
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import Any
 
 # What Python raises where a spreadsheet shows an error value.
@@ -45,10 +46,11 @@ OPERATORS: dict[str, tuple[int, Callable[[Any, Any], Any]]] = {
 
 
 def _numbers(arguments: tuple[Any, ...]) -> Iterator[float]:
-    """A range is a list, and the text in it is passed over."""
+    """A range is a list, of tuples if it has rows and columns. The text in it is passed over."""
     for argument in arguments:
         if isinstance(argument, list):
-            yield from (value for value in argument if not isinstance(value, str))
+            cells = chain(*argument) if argument and isinstance(argument[0], tuple) else argument
+            yield from (value for value in cells if not isinstance(value, str))
         else:
             yield argument
 
@@ -98,6 +100,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "NORMSDIST": lambda z: math.erfc(-z / math.sqrt(2)) / 2,
     "NOT": operator.not_,
     "OR": lambda *conditions: any(conditions),
+    "ROWS": lambda cells: float(len(cells)),
     "SQRT": math.sqrt,
     "SUM": lambda *values: math.fsum(_numbers(values)),
     "SUMPRODUCT": lambda *ranges: math.fsum(map(math.prod, zip(*ranges, strict=True))),

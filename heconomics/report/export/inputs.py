@@ -1,6 +1,7 @@
 """The sheet Inputs: settings, parameters, and the numbers that were typed into the model's other sheets."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from heconomics.model.formulas.functions import ROUNDING, SAME
@@ -10,14 +11,31 @@ from heconomics.model.settings import COUNTING_METHODS
 from heconomics.report.export.blocks import GENERAL, WHOLE, Block, Role
 from heconomics.report.export.draws import Draws
 from heconomics.report.export.expressions import Expression, Operand, call, expression, total, when
+from heconomics.report.export.guards import is_changed, not_numbers
 from heconomics.report.export.pages import ListPage
-from heconomics.report.export.plan import EXPORT_AGAIN, Plan
+from heconomics.report.export.plan import EXPORT_AGAIN, UNUSED, Plan
 from heconomics.report.export.stored_flows import CURVE_ARGUMENTS, behind_stored_values
 
 _COLUMNS = ("Name", "Description", "Value", "In use", "Distribution", "Note", "Source")
 _NOT_NEGATIVE = {"validate": "decimal", "criteria": ">=", "value": 0}
 _RATE = {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 0.5}
+_FIXED = "Fixed: these cannot be changed here"
+_LABELS = 4
 _IN_YEARS = {"month": expression(12), "week": expression(365.25) / 7, "day": expression(365.25)}
+
+
+@dataclass(frozen=True)
+class _Typed:
+    block: Block
+    where: str
+    # All that it stands for: one row of Transitions may serve several states.
+    labels: dict[str, None]
+
+    @property
+    def description(self) -> str:
+        labels = list(self.labels)
+        more = f"; and {len(labels) - _LABELS} more" * (len(labels) > _LABELS)
+        return f"{'; '.join(labels[:_LABELS])}{more} ({self.where})"
 
 
 class Inputs:
@@ -31,7 +49,9 @@ class Inputs:
         self.parameters: dict[str, Block] = {}
         self._values: dict[str, Block] = {}
         self._in_use: set[Block] = set()
-        self._typed: dict[Hashable, Block] = {}
+        self._typed: dict[Hashable, _Typed] = {}
+        # The keys of the parameters that translated formulas have named.
+        self.asked_for: set[str] = set()
         self.fixed_names, self.fixed_tables = behind_stored_values(model)
         self.status = self.page.section("Status")
         self._settings()
@@ -43,7 +63,7 @@ class Inputs:
         """A setting with no rule is fixed."""
         role, name = Role.INPUT if rule else Role.FIXED, self.plan.names.claim(name)
         block = self.plan.block(value, number_format, role, name=name, validation=rule)
-        title = "Settings" if rule else "Fixed: these cannot be changed here"
+        title = "Settings" if rule else _FIXED
         self.page.section(title, *_COLUMNS[:3]).add(name, label, block)
         return block.here
 
@@ -109,35 +129,63 @@ class Inputs:
         """The input for a number or a word that stands in the model's structure; `key` is its variable's."""
         if identity not in self._typed:
             name, own = self.plan.names.claim(label[:60]), key not in ("", CURVE_ARGUMENTS)
-            self._typed[identity] = block = self._input(key, value, name=name, own=own)
-            title = (
-                "Variables of strategies and subgroups" if own else "Numbers from the model's other sheets"
-            )
-            self.page.section(title, *_COLUMNS[:3]).add(name, f"{label} ({where})", block)
-        return self._typed[identity].here
+            self._typed[identity] = _Typed(self._input(key, value, name=name, own=own), where, {})
+        self._typed[identity].labels[label] = None
+        return self._typed[identity].block.here
 
     def _input(self, key: str, value: Expression, **options: Any) -> Block:
         """It is fixed, and watched, if stored values rest on it."""
         if key not in self.fixed_names:
             return self.plan.block(value, role=Role.INPUT, **options)
         block = self.plan.block(value, role=Role.FIXED, **options)
-        changed = when(block.here, "=", value, 0, 1)
+        changed = is_changed(block.here, block.values(0)[0])
         self.plan.guards.append(
             (f"Changes to {block.name}, which stored values rest on", changed, EXPORT_AGAIN)
         )
         return block
 
-    def list_parameters(self, notes: Mapping[str, str]) -> None:
-        """In the user's order, once all of them have their cells."""
+    def finish(self, notes: Mapping[str, str]) -> None:
+        """Once every formula is translated: list the inputs, and watch them. `notes` are on parameters."""
+        self._list_parameters(notes)
+        for typed in sorted(self._typed.values(), key=lambda typed: not typed.block.own):
+            block = typed.block
+            title = (
+                "Variables of strategies and subgroups"
+                if block.own
+                else "Numbers from the model's other sheets"
+            )
+            self.page.section(title, *_COLUMNS[:3]).add(block.name, typed.description, block)
+        fixed = [row[2] for row in self.page.section(_FIXED).rows if isinstance(row[2], Block)]
+        self.plan.guards += [
+            (f"Changes to {block.name}", is_changed(block.here, block.values(0)[0]), EXPORT_AGAIN)
+            for block in fixed
+        ]
+        rows = (row for section in self.page.sections for row in section.rows if row[2:])
+        values = [row[2] for row in rows if isinstance(row[2], Block)]
+        remedy = "Enter a number in each."
+        self.plan.guards.append(("Numbers on Inputs that are now empty or text", not_numbers(values), remedy))
+
+    def _used(self) -> set[str]:
+        """The keys of the parameters that results depend on. A group's last share may be left to `rest`."""
         parameters = self.plan.model.parameters
+        used = self.plan.model.definitions.needed_by(self.asked_for) | self.fixed_names
+        groups = {parameter.group for key, parameter in parameters.items() if key in used} - {""}
+        return {key for key, parameter in parameters.items() if key in used or parameter.group in groups}
+
+    def _list_parameters(self, notes: Mapping[str, str]) -> None:
+        """In the user's order."""
+        parameters, used = self.plan.model.parameters, self._used()
         for key, parameter in parameters.items():
+            is_idle = key in self.parameters and key not in used
+            if is_idle and self.is_typed(self.parameters[key]):
+                self._values[key].role = Role.FIXED
             self.page.section("Parameters").add(
                 self.names[key] if key in self.parameters else parameter.name,
                 parameter.label,
                 self._values.get(key, ""),
                 self.parameters.get(key, ""),
                 str(parameter.distribution or ""),
-                " ".join(filter(None, [self._note(parameter), notes.get(key)])),
+                " ".join(filter(None, [UNUSED * is_idle, self._note(parameter), notes.get(key)])),
                 parameter.source,
             )
         for group in dict.fromkeys(parameter.group for parameter in parameters.values() if parameter.group):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from heconomics.engines.cohort import can_earn
 from heconomics.engines.counting import Timing
 from heconomics.model.structure import LIFE_YEARS, Amount, Item, State, Structure
 from heconomics.report.export.blocks import SHARE
@@ -39,6 +40,8 @@ def amount_label(amount: Amount, column: str, whose: str) -> str:
 
 def rewards(state: State, translator: Translator) -> list[Charge]:
     """What being in a state earns."""
+    if not can_earn(state):
+        return []
     years, found = translator.inputs.cycle_length, []
     readers = {Timing.COUNTED: Reader(translator), Timing.UPFRONT: Reader(translator)}
     for column, amounts, timing, scale in (

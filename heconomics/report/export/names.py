@@ -16,7 +16,9 @@ _RESERVED = re.compile(
 
 
 def _word(text: str) -> str:
-    kept = (c if c.isalpha() or c in "0123456789_" else " " for c in unicodedata.normalize("NFKC", text))
+    # Excel counts a letter past U+FFFF as two, so a sheet's name could become too long.
+    letters = (c if c <= "\uffff" else " " for c in unicodedata.normalize("NFKC", text))
+    kept = (c if c.isalpha() or c in "0123456789_" else " " for c in letters)
     return "_".join("".join(kept).split())
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from heconomics.model.model import Model
-from heconomics.report.export.blocks import GENERAL, Block, Role, Stored
+from heconomics.report.export.blocks import GENERAL, Block, Role, Stored, on_sheet
 from heconomics.report.export.excel import ERRORS
 from heconomics.report.export.expressions import Expression, Operand, expression
 from heconomics.report.export.names import Names
@@ -22,6 +22,7 @@ SMALLER = (
 )
 
 EXPORT_AGAIN = "Make this change in the model itself, and export it again."
+UNUSED = "No result in this workbook depends on it."
 
 AnyPage = TypeVar("AnyPage", bound=Page)
 
@@ -90,7 +91,7 @@ class Plan:
 
     def range(self, page: Page, name: str, *corners: tuple[int, int]) -> str:
         ends = (f"${column_letters(column + 1)}${row + 1}" for row, column in corners)
-        self.ranges[name := self.names.claim(name)] = f"{page.name}!{':'.join(ends)}"
+        self.ranges[name := self.names.claim(name)] = on_sheet(page.name) + ":".join(ends)
         return name
 
     def lay_out(self) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from heconomics.analysis.terms import Terms
-from heconomics.engines.outcomes import OUTCOMES
 from heconomics.report.export.arms import Calculated
 from heconomics.report.export.blocks import EFFECT, MONEY, SHARE, Block, Role, span
 from heconomics.report.export.expressions import Expression, Operand, call, when
@@ -16,7 +15,9 @@ FORMATS = {"cost": MONEY, "qalys": EFFECT, "life_years": EFFECT}
 
 
 def outcome_labels(terms: Terms) -> dict[str, str]:
-    return {"cost": in_currency("Cost", terms), "qalys": terms.effect_name, "life_years": "Life-years"}
+    """The outcomes that are reported. A plain tree counts no life-years."""
+    labels = {"cost": in_currency("Cost", terms), "qalys": terms.effect_name}
+    return labels | {"life_years": "Life-years"} if terms.has_life_years else labels
 
 
 class Results:
@@ -25,13 +26,9 @@ class Results:
     def __init__(self, inputs: Inputs, arms: Sequence[Calculated], shares: Sequence[Expression]) -> None:
         self.inputs, self.plan, self.terms = inputs, inputs.plan, Terms.of(inputs.plan.model)
         terms, labels = self.terms, outcome_labels(self.terms)
-        self.page = self.plan.page(
-            ListPage,
-            "Results",
-            "Results",
-            "Discounted totals for each person, net monetary benefit and ICERs.",
-            widths=(30, 18),
-        )
+        totals = "Discounted totals" if self.plan.cycles else "Totals"
+        note = f"{totals} for each person, net monetary benefit and ICERs."
+        self.page = self.plan.page(ListPage, "Results", "Results", note, widths=(30, 18))
         self.status = self.page.section("Status")
         self._totals = self.page.section(
             "Totals",
@@ -53,7 +50,7 @@ class Results:
         )
         by_strategy = [arms[n : n + len(shares)] for n in range(0, len(arms), len(shares))]
         pooled = [self._pooled(own, shares) for own in by_strategy]
-        self.totals = {o: [self._result(each[o], FORMATS[o]) for each in pooled] for o in OUTCOMES}
+        self.totals = {o: [self._result(each[o], FORMATS[o]) for each in pooled] for o in labels}
         self.names = [self._result(name, "General") for name in terms.strategies]
         self._add_totals()
         self.increments = self._add_increments()
@@ -68,15 +65,18 @@ class Results:
     def _pooled(self, arms: Sequence[Calculated], shares: Sequence[Expression]) -> dict[str, Expression]:
         if len(arms) == 1:
             return arms[0].totals
-        labels = outcome_labels(self.terms).values()
+        labels = outcome_labels(self.terms)
         title = f"By subgroup: {arms[0].arm.strategy.name}"
-        section, rows = self.page.section(title, "Subgroup", "Share", *labels, "Net monetary benefit"), []
+        section, rows = (
+            self.page.section(title, "Subgroup", "Share", *labels.values(), "Net monetary benefit"),
+            [],
+        )
         for done, share in zip(arms, shares, strict=True):
-            row = [self._result(share, SHARE), *(self._result(done.totals[o], FORMATS[o]) for o in OUTCOMES)]
+            row = [self._result(share, SHARE), *(self._result(done.totals[o], FORMATS[o]) for o in labels)]
             section.add(done.arm.subgroup.name, *row, self._net_benefit(row[1], row[2]))
             rows.append(row)
         weights, *columns = map(span, zip(*rows, strict=True))
-        return {o: call("SUMPRODUCT", weights, column) for o, column in zip(OUTCOMES, columns, strict=True)}
+        return {o: call("SUMPRODUCT", weights, column) for o, column in zip(labels, columns, strict=True)}
 
     def _add_totals(self) -> None:
         cost, effect = self.totals["cost"], self.totals["qalys"]
@@ -90,7 +90,7 @@ class Results:
             against = call("INDEX", span(self.names), ranked.against)
             self._totals.add(
                 self.names[n],
-                *(self.totals[outcome][n] for outcome in OUTCOMES),
+                *(own[n] for own in self.totals.values()),
                 self.net_benefit[n],
                 self._result(is_best, "General"),
                 self._result(ranked.status, "General"),

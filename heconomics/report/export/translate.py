@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from heconomics.model.arrays import Value
 from heconomics.model.curves.primitives import PRIMITIVES
 from heconomics.model.curves.sheet import STRATEGY_NUMBER
 from heconomics.model.formulas.functions import is_text
@@ -27,14 +26,12 @@ from heconomics.report.export.expressions import (
     call,
     expression,
     operation,
-    when,
 )
+from heconomics.report.export.functions import composed, has_curve
 from heconomics.report.export.stored_flows import CURVE_ARGUMENTS
 from heconomics.report.export.workings import SHORT, Shelf, Workings
 from heconomics.sheets.problems import ModelError
 
-# Stands for the infinite rate of a certain event.
-CERTAIN = 1e30
 _LOGICAL = ("and", "or", "not")
 _SAME_IN_EXCEL = ("min", "max", "abs", "exp", "ln", "log10", "sqrt")
 # A formula's part that has more parts than this gets a cell of its own.
@@ -45,9 +42,7 @@ _LONGEST_WORD = 255
 
 def is_typed(node: Node) -> bool:
     """Whether it is a number or a word as the user typed it, such as 23/42, and so an input."""
-    return not any(
-        isinstance(n, Name | LookUp) or (isinstance(n, Call) and n.function in PRIMITIVES) for n in walk(node)
-    )
+    return not any(isinstance(inner, Name | LookUp) for inner in walk(node)) and not has_curve(node)
 
 
 class Translator:
@@ -85,9 +80,9 @@ class Translator:
         return self.written_out(formula, label)
 
     def argument(self, node: Node, label: str, where: str) -> Expression:
-        """One of several values in a cell. Two of them may be equal, and yet are two inputs."""
+        """One of several values in a cell, which its label tells apart."""
         if is_typed(node) and self.is_defined(node):
-            return self.inputs.typed((id(node), label), label, where, self.number(node), CURVE_ARGUMENTS)
+            return self.inputs.typed((where, label), label, where, self.number(node), CURVE_ARGUMENTS)
         return self.keep(label, self.number(node)) if self.is_defined(node) else self.number(node)
 
     def written_out(self, formula: Formula, label: str) -> Expression:
@@ -110,6 +105,7 @@ class Translator:
             key = waiting.pop()
             if key in self.inputs.parameters:
                 self._names[key] = self.inputs.parameters[key].here
+                self.inputs.asked_for.add(key)
             elif key not in self._names and key not in found and (inner := self.scope.formula_of(key)):
                 found[key] = inner
                 waiting += inner.names
@@ -149,7 +145,7 @@ class Translator:
                 return primitive(node, self)
             case Call("if", (condition, if_true, if_false)):
                 return call("IF", self._condition(condition), self.part(if_true), self.part(if_false))
-            case Call("*", (left, right)) if left == right:
+            case Call("*", (left, right)) if left is right:
                 return self.part(left) ** 2
             case Call("+" | "-" | "*" | "/" as sign, (left, right)):
                 return operation(sign, self.part(left), self.part(right))
@@ -157,7 +153,7 @@ class Translator:
                 return -self.part(operand)
             case Call(function, arguments) if function in _SAME_IN_EXCEL:
                 return call(function.upper(), *map(self.part, arguments))
-        return self._composed(node)
+        return composed(node, self)
 
     def part(self, node: Node, longest: int = _LONG) -> Expression:
         if id(node) not in self._parts:
@@ -207,36 +203,3 @@ class Translator:
         if isinstance(picks[0], Text):
             return table.column(near, picks[0].key)
         return table.picked(near, self.repeated(picks[0]), is_text=is_text(self.scope.value(picks[0])))
-
-    def _composed(self, node: Call) -> Expression:
-        """What takes more than one of Excel's functions."""
-        match node.function, node.arguments:
-            case "^", (base, exponent):
-                if not np.any((self._tried(base) == 0) & (self._tried(exponent) == 0)):
-                    return self.part(base) ** self.part(exponent)
-                return when(self.repeated(exponent), "=", 0, 1, self.part(base) ** self.repeated(exponent))
-            case "int", (x,):
-                near = call("MIN", self.inputs.same * call("ABS", self.repeated(x)), 1e-6)
-                return call("INT", self.repeated(x) + near)
-            case "rate_to_prob", (rate, years):
-                return 1 - call("EXP", -self.part(rate) * self.part(years))
-            case "prob_to_rate", (p, years):
-                yearly = -call("LN", 1 - self.repeated(p)) / self.part(years)
-                return when(call("ABS", 1 - self.repeated(p)), "<", 1e-15, CERTAIN, yearly)
-            case "per_cycle", (p, years, length):
-                return self._apply_hr(p, Call("/", (length, years)) if years != Number(1) else length)
-            case "apply_hr", (p, ratio):
-                return self._apply_hr(p, ratio)
-            case "apply_or", (p, ratio):
-                odds = self.repeated(p) * self.repeated(ratio)
-                return odds / (1 - self.repeated(p) + odds)
-        raise NotImplementedError(f"{node.spelled}()")
-
-    def _apply_hr(self, p: Node, ratio: Node) -> Expression:
-        left = Call("-", (Number(1), p))
-        if np.any(self._tried(p) > 1):
-            left = Call("max", (left, Number(0)))
-        return 1 - self._composed(Call("^", (left, ratio)))
-
-    def _tried(self, node: Node) -> Value:
-        return np.asarray(self.scope.value(node))

@@ -64,7 +64,11 @@ def changes_past(length: int, state: str, translator: Translator) -> Iterator[Ex
             if value.traits.by_cycle:
                 value = translator.keep(label, value)
                 assert isinstance(value, Reference)
-                changed = when(workings.cycle, "<", length, 0, when(value, "=", value.before, 0, 1))
+                last = replace(value, cycle=length - 1)
+                # A constant hazard is the difference of two sums, and so varies in its last digits.
+                slack = workings.inputs.rounding * call("ABS", last)
+                differs = call("IFERROR", when(call("ABS", value - last), "<=", slack, 0, 1), 1)
+                changed = when(workings.cycle, "<", length, 0, when(value, "=", last, 0, differs))
                 shelf = replace(translator.shelf, cycles=cycles)
                 column = workings.keep(shelf, f"Changes past {length}?", changed, WHOLE)
                 assert isinstance(column, Reference)

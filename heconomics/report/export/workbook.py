@@ -52,9 +52,11 @@ def export(model: Model) -> Export:
     workings = Workings(plan, inputs)
     arms = Arms(workings)
     _add_parameters(arms.at_start(None))
-    inputs.list_parameters(arms.notes_on_tunnels())
     calculated = arms.calculate()
     results = Results(inputs, calculated, arms.subgroup_shares())
+    inputs.finish(arms.notes_on_tunnels())
+    for table in workings.tables.values():
+        table.finish()
     base = evaluate(model)
     check = Check(results, base)
     for section in (results.status, inputs.status):
@@ -88,6 +90,8 @@ def _add_parameters(translator: Translator) -> None:
         if (typed or model.parameters[key].value is not None) and translator.is_defined(formula.node):
             value = translator.written_out(formula, definitions.spelling[key])
             translator.inputs.add_parameter(key, value, is_typed=typed)
+    # That one parameter names another does not make either of them used.
+    translator.inputs.asked_for.clear()
 
 
 def _place(page: Page) -> int:

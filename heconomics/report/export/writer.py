@@ -4,10 +4,10 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
-from heconomics.report.export.blocks import GENERAL, SHARE, Block, Role
+from heconomics.report.export.blocks import GENERAL, SHARE, Block, Role, on_sheet
 from heconomics.report.export.charts import ChartPage
 from heconomics.report.export.check import ALARM
-from heconomics.report.export.expressions import Constant, Expression, Place, printable
+from heconomics.report.export.expressions import Constant, Expression, Function, Place, printable
 from heconomics.report.export.pages import TOP, CyclePage, DataPage, Link, ListPage, Page, Section
 from heconomics.report.export.plan import Plan
 from heconomics.sheets.problems import ModelError
@@ -15,6 +15,8 @@ from heconomics.sheets.xlsx_files import HEADER_STYLE, fit_row, fit_to_page, new
 
 # Excel's limit is 8,192 characters, and the numbers of the rows are still to be filled in.
 _LONGEST_FORMULA = 7_600
+# It also stops at 16,384 bytes in its own form, where a part takes about 10, and at 64 levels of functions.
+_MOST_PARTS, _DEEPEST = 1_400, 64
 _LINE = {"border": 1, "border_color": "#D9D9D9"}
 _ROLES: dict[Role, dict[str, Any]] = {
     Role.INPUT: {"bg_color": "#FFF7D6", "font_color": "#0000FF", **_LINE},
@@ -30,14 +32,16 @@ _TABS = {"Results": "#4E9A51", "Charts": "#4E9A51", "Check": "#4E9A51", "Inputs"
 
 def write_workbook(plan: Plan, pages: Sequence[Page]) -> bytes:
     content = io.BytesIO()
-    with new_workbook(content) as workbook:
-        writer = _Writer(plan, workbook)
-        for page in pages:
-            writer.write(page)
-        for block in (block for page in pages for block in page.blocks() if block.name):
-            workbook.define_name(block.name, f"={block.sheet}!{block.here.address(Place('', 0, False))}")
-        for name, address in plan.ranges.items():
-            workbook.define_name(name, f"={address}")
+    workbook = new_workbook(content)
+    writer = _Writer(plan, workbook)
+    for page in pages:
+        writer.write(page)
+    for block in (block for page in pages for block in page.blocks() if block.name):
+        workbook.define_name(block.name, f"={on_sheet(block.sheet)}{block.here.address(Place('', 0, False))}")
+    for name, address in plan.ranges.items():
+        workbook.define_name(name, f"={address}")
+    # Not on the way out of a refusal: a half-written workbook warns of its charts as it closes.
+    workbook.close()
     return content.getvalue()
 
 
@@ -50,6 +54,10 @@ def _number_format(block: Block) -> str:
         isinstance(v, float) and 1e-4 < abs(v) < 1e5 and abs(round(v, 4) - v) > 1e-12 for v in values
     )
     return SHARE if is_long else GENERAL
+
+
+def _nesting(formula: Expression) -> int:
+    return isinstance(formula, Function) + max(map(_nesting, formula.parts), default=0)
 
 
 class _Writer:
@@ -105,12 +113,7 @@ class _Writer:
                     continue
                 if formula is not last:
                     last, template = formula, formula.text(Place(block.sheet, p, block.width > 1))
-                    if len(template) > _LONGEST_FORMULA:
-                        raise ModelError(
-                            f"{self.plan.model.book.name}: a formula on the workbook's sheet {block.sheet} "
-                            "would be too long for Excel. Where a state or a node has hundreds of ways out, "
-                            "send them through several nodes."
-                        )
+                    self._require_room(formula, template, block.sheet)
                 self.sheet.write_formula(*cell, "=" + template.format(cell[0] + 1, cell[0]), style, value)
         place = (block.row, block.column) * 2
         if block.validation:
@@ -119,6 +122,17 @@ class _Writer:
             red = self.workbook.add_format({"font_color": "#C00000"})
             self.sheet.conditional_format(
                 *place, {"type": "text", "criteria": "begins with", "value": ALARM, "format": red}
+            )
+
+    def _require_room(self, formula: Expression, text: str, sheet: str) -> None:
+        """Excel takes a file with such a formula as damaged."""
+        size = formula.traits.size
+        is_deep = _DEEPEST < size <= _MOST_PARTS and _nesting(formula) > _DEEPEST
+        if len(text) > _LONGEST_FORMULA or size > _MOST_PARTS or is_deep:
+            raise ModelError(
+                f"{self.plan.model.book.name}: a formula on the workbook's sheet {sheet} would be too long "
+                "or too deeply nested for Excel. Where a state or a node has hundreds of ways out, send them "
+                "through several nodes. Where a parameter has no value in some cycles, give it one with IF."
             )
 
     def _list(self, page: ListPage) -> None:
@@ -152,7 +166,9 @@ class _Writer:
                     self._block(entry, align="right" if column else "left")
                 elif isinstance(entry, Link):
                     style = self.style(font_color="#0563C1", underline=1)
-                    self.sheet.write_url(row, column, f"internal:{entry.sheet}!A1", style, entry.sheet)
+                    self.sheet.write_url(
+                        row, column, f"internal:{on_sheet(entry.sheet)}A1", style, entry.sheet
+                    )
                 else:
                     self.text(row, column, entry, text_wrap=True, align="left", indent=indent)
             fit_row(self.sheet, row, [(e, width(n)) for n, e in enumerate(entries) if isinstance(e, str)])

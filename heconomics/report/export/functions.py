@@ -1,0 +1,74 @@
+"""The functions of a model that take more than one of Excel's."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from heconomics.model.curves.primitives import PRIMITIVES
+from heconomics.model.formulas.syntax import Call, Name, Node, Number, walk
+from heconomics.report.export.expressions import Expression, call, when
+
+if TYPE_CHECKING:
+    from heconomics.report.export.translate import Translator
+
+# Stands for the infinite rate of a certain event.
+CERTAIN = 1e30
+
+
+def composed(node: Call, translator: "Translator") -> Expression:
+    part, repeated, value = translator.part, translator.repeated, translator.scope.value
+    match node.function, node.arguments:
+        case "^", (base, exponent):
+            if not np.any((value(base) == 0) & (value(exponent) == 0)):
+                return part(base) ** part(exponent)
+            return when(repeated(exponent), "=", 0, 1, part(base) ** repeated(exponent))
+        case "int", (x,):
+            near = call("MIN", translator.inputs.same * call("ABS", repeated(x)), 1e-6)
+            return call("INT", repeated(x) + near)
+        case "rate_to_prob", (hazard, Number(1)) if has_curve(hazard):
+            return 1 - call("EXP", -part(hazard))
+        case "rate_to_prob", (rate, years):
+            return _if_possible(1 - call("EXP", -repeated(rate) * repeated(years)), translator, (rate, years))
+        case "prob_to_rate", (p, years):
+            left = 1 - repeated(p)
+            yearly = when(left, "<", 1e-15, CERTAIN, -call("LN", left) / repeated(years))
+            return _if_possible(yearly, translator, (years,), p)
+        case "per_cycle", (p, years, length):
+            share = Call("/", (length, years)) if years != Number(1) else length
+            return _if_possible(_apply_hr(p, share, translator), translator, (years,), p)
+        case "apply_hr", (p, ratio):
+            return _if_possible(_apply_hr(p, ratio, translator), translator, (ratio,), p)
+        case "apply_or", (p, ratio):
+            odds = repeated(p) * repeated(ratio)
+            return _if_possible(odds / (1 - repeated(p) + odds), translator, (ratio,), p)
+    raise NotImplementedError(f"{node.spelled}()")
+
+
+def has_curve(node: Node) -> bool:
+    return any(isinstance(inner, Call) and inner.function in PRIMITIVES for inner in walk(node))
+
+
+def _apply_hr(p: Node, ratio: Node, translator: "Translator") -> Expression:
+    left, exponent, value = 1 - translator.repeated(p), translator.repeated(ratio), translator.scope.value
+    power = (call("MAX", left, 0) if np.any(value(p) > 1) else left) ** exponent
+    # Excel has no value for 0^0.
+    return 1 - (when(exponent, "=", 0, 1, power) if np.any((value(p) >= 1) & (value(ratio) == 0)) else power)
+
+
+def _if_possible(
+    formula: Expression, translator: "Translator", not_negative: Sequence[Node], p: Node | None = None
+) -> Expression:
+    """Excel would make a number of what the engine refuses: apply_hr(1.2, 2) would be 0.96."""
+    values = [translator.repeated(node) for node in not_negative if not _is_sure(node, np.inf)]
+    if p and not _is_sure(p, 1):
+        values += [translator.repeated(p), 1 - translator.repeated(p)]
+    if not values:
+        return formula
+    least = call("MIN", *values) if len(values) > 1 else values[0]
+    return when(least, "<", -translator.inputs.rounding, call("NA"), formula)
+
+
+def _is_sure(node: Node, most: float) -> bool:
+    """Whether it lies between 0 and `most`, whatever the inputs."""
+    return 0 <= node.value <= most if isinstance(node, Number) else node == Name("cycle_length") and most > 1
