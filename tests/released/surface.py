@@ -44,7 +44,7 @@ CALLS = [
     ("fit synthetic", "recurrence --patients 150 --salvage Resectable=r_salvage_death"),
     ("fit history", "visits.csv --model recurrence --fit onset_rate"),
     ("fit symptoms", "visits.csv --model recurrence"),
-    ("fit salvage", "visits.csv --model recurrence --parameter r_salvage_death"),
+    ("fit salvage", "visits.csv --model recurrence --fit r_salvage_death"),
 ]
 
 
