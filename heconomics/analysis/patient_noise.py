@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -77,7 +77,7 @@ def close_rival(outcomes: Outcomes, terms: Terms) -> tuple[int, int, float, floa
 
 
 def noise_warnings(model: Model, outcomes: Outcomes) -> Iterator[str]:
-    """For the base case: each increment whose 95% interval holds 0, and a lead that is as doubtful."""
+    """For the base case: each increment whose 95% interval holds 0, and the leads that are as doubtful."""
     if not outcomes.errors:
         return
     terms, patients = Terms.of(model), patients_run(model)
@@ -98,6 +98,27 @@ def noise_warnings(model: Model, outcomes: Outcomes) -> Iterator[str]:
     if (close := close_rival(outcomes, terms)) and terms.comparator not in close[:2]:
         what = f"The base case's difference in net benefit between {names[close[0]]} and {names[close[1]]}"
         yield _within_noise(what, *close[2:], patients)
+    yield from _doubtful_subgroups(model, outcomes)
+
+
+def doubtful_choice(model: Model, outcomes: Outcomes) -> Iterator[str]:
+    """For a scenario or a subgroup, if its best strategy leads within noise."""
+    if close := close_rival(outcomes, terms := Terms.of(model)):
+        what = f"The lead of {terms.strategies[close[0]]} over {terms.strategies[close[1]]} in net benefit"
+        yield _within_noise(what, *close[2:], patients_run(model))
+
+
+def _doubtful_subgroups(model: Model, outcomes: Outcomes) -> Iterator[str]:
+    """The first of them, with the number of the others."""
+    subgroups = model.structure.subgroups
+    found = [
+        (subgroup.name, warning)
+        for subgroup, alone in zip(subgroups, np.eye(len(subgroups))[..., None], strict=True)
+        for warning in doubtful_choice(model, replace(outcomes, shares=alone))
+    ]
+    if found and len(subgroups) > 1:
+        others = f", and likewise in {len(found) - 1:,} more" if found[1:] else ""
+        yield f'{found[0][1]} (In the subgroup "{found[0][0]}"{others}; the patients are those of all.)'
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,6 +38,16 @@ def test_two_arms_on_one_schedule_differ_as_often_as_the_level_says():
     assert table["power"].tolist() == pytest.approx([0.05, 0.05], abs=4 * np.sqrt(0.05 * 0.95 / 1000))
 
 
+def test_the_power_is_that_of_two_binomials():
+    built = programme(schedules="schedule|step|months\nYearly|Scan|12\nLater|Scan|18")
+    first, second = np.ogrid[:201, :201]
+    pooled = (first + second) / 400
+    significant = abs(first - second) / 200 > 1.959964 * np.sqrt(pooled * (1 - pooled) / 100)
+    chances = stats.binom.pmf(first, 200, 1 - 0.98**12) * stats.binom.pmf(second, 200, 1 - 0.98**18)
+    found = he.trial(built, "Yearly", "Later", patients=200, trials=1000, outcomes="diagnosed")
+    assert found.table["power"][0] == pytest.approx(chances[significant].sum(), abs=3 * 0.016)
+
+
 def test_the_level_is_divided_among_the_subgroups_and_an_outcome_with_no_spread_has_no_p():
     result = he.trial(
         programme(population="subgroup|share\nA|0.5\nB|0.5", **TWO), "Yearly", "Often", patients=500

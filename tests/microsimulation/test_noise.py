@@ -36,6 +36,21 @@ def test_a_doubtful_lead_is_noticed_when_neither_rival_is_the_comparator():
     assert re.search("between (Old and New|New and Old) is within simulation noise", warning)
 
 
+def test_a_choice_that_noise_could_have_made_is_warned_of_in_a_subgroup_and_in_a_scenario():
+    built = model(
+        {"engine": "microsimulation", "patients": 400},
+        parameters="name|value\nsure|500",
+        strategies="strategy|start\nOld|Sure\nNew|Risk",
+        tree="node|branch|probability|cost\nSure|||sure\nRisk|a|p|1000\nRisk|b|rest|0",
+        population="subgroup|share|p\nEven|0.5|0.5\nSafe|0.5|0.1",
+        scenarios="scenario|name|value\nClose|sure|300\nClear|sure|900",
+    )
+    (warning,) = he.base_case(built).warnings
+    assert re.match(r'The lead of .* is within simulation noise.*\(In the subgroup "Even";', warning)
+    (warning,) = he.scenarios(built).warnings
+    assert re.fullmatch(r'The lead of .* is within simulation noise.*\(In the scenario "Close".\)', warning)
+
+
 def complication(old, new, **settings):
     """It costs a million. Everybody has a cost of 10 or 20 besides."""
     return model(

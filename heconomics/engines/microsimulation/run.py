@@ -42,11 +42,11 @@ class _Done:
 
 
 def run_microsimulation(model: Model, batch: Batch, *, detail: bool) -> Outcomes:
-    blocks, is_base_case = blocks_of(model, batch, detail=detail), detail and batch.size == 1
+    blocks, all_pairs = blocks_of(model, batch, detail=detail), batch.size == 1
     shares, faults = subgroup_shares(model, batch)
     warnings: list[str] = []
     sums: list[list[_Sums]] = [[] for _ in model.structure.subgroups]
-    results = carry_out(partial(_run_block, detail=detail, is_base_case=is_base_case), blocks)
+    results = carry_out(partial(_run_block, detail=detail, all_pairs=all_pairs), blocks)
     takers: Value = 0
     for block, done in zip(blocks, results, strict=True):
         own = sums[block.subgroup]
@@ -59,11 +59,11 @@ def run_microsimulation(model: Model, batch: Batch, *, detail: bool) -> Outcomes
         """With the subgroups on a new axis."""
         return np.stack([np.concatenate([part(each) for each in own], axis=-1) for own in sums], axis=axis)
 
-    if is_base_case and not faults:
+    if detail and all_pairs and not faults:
         tallies = [own.tally for (own,) in sums]
         warnings += unseen(model, takers, sum(tally.patients for tally in tallies))
         warnings += resting_on_few(model, tallies, shares[:, 0])
-    names, twins = measure_names(model, all_pairs=is_base_case), bool(model.structure.subgroups[0].listed)
+    names, twins = measure_names(model, all_pairs=all_pairs), bool(model.structure.subgroups[0].listed)
     parts = [
         joined(lambda each, n=n: each.detail[n] / each.tally.patients, 1)  # type: ignore[misc]
         for n in range(len(fields(Detail)) if detail else 0)
@@ -79,12 +79,12 @@ def run_microsimulation(model: Model, batch: Batch, *, detail: bool) -> Outcomes
     )
 
 
-def _run_block(block: Block, *, detail: bool, is_base_case: bool) -> _Done:
+def _run_block(block: Block, *, detail: bool, all_pairs: bool) -> _Done:
     # A copy, so that the patients' arrays do not outlive the task in the caller's list of blocks.
     block, model = replace(block), block.model
     routes = Routes(model)
     walks = [
-        Walk(block, routes, strategy, detail=detail, count_ways=is_base_case)
+        Walk(block, routes, strategy, detail=detail, count_ways=detail and all_pairs)
         for strategy in model.structure.strategies
     ]
     # In step, so that each cycle's random numbers are made only once.
@@ -97,7 +97,7 @@ def _run_block(block: Block, *, detail: bool, is_base_case: bool) -> _Done:
     ]
     segments = [
         _Sums(
-            tally_measures(model, totals[..., patients], all_pairs=is_base_case),
+            tally_measures(model, totals[..., patients], all_pairs=all_pairs),
             [part[..., n :: len(block.segments)] for part in parts],
         )
         for n, patients in enumerate(block.segments)

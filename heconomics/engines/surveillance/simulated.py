@@ -28,9 +28,9 @@ def run_patients(model: Model, batch: Batch, *, detail: bool) -> ClinicalOutcome
     if batch.size > 1 or batch.values or batch.first_draw is not None:
         exact = run_surveillance(model, batch, detail=detail)
         return replace(exact, warnings=(*exact.warnings, _EXACT))
-    names = measure_names(model, all_pairs=detail)
+    names = measure_names(model, all_pairs=True)
     groups = in_groups(model, patients_by_subgroup(model), detail=detail)
-    tally = tally_measures(model, np.array([groups.by_subgroup[o] for o in OUTCOMES]), all_pairs=detail)
+    tally = tally_measures(model, np.array([groups.by_subgroup[o] for o in OUTCOMES]), all_pairs=True)
     values = {name: _mean(own) for name, own in groups.by_subgroup.items()}
     for name, among in groups.among.items():
         counts = np.nan_to_num(groups.by_subgroup[name]) * groups.by_subgroup[among]
