@@ -35,7 +35,7 @@ def check(model: Model) -> tuple[str, ...]:
     model = with_patients(model, quick_patients(model, 40 * (1 + len(model.scenarios))))
     problems = Problems(warnings=[*model.warnings, *evaluate(model).warnings])
     with problems.collecting():
-        problems.warnings += scenarios(model).warnings if model.scenarios else ()
+        problems.warnings += scenarios(model, of_noise=False).warnings if model.scenarios else ()
     with problems.collecting():
         draws = draw_parameters(model, draws_to_check(model), model.settings.seed)
         problems.warnings += evaluate(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from heconomics.analysis.patient_noise import error_columns
+from heconomics.analysis.patient_noise import doubtful_choice, error_columns
 from heconomics.analysis.ranking import ranked_table
 from heconomics.analysis.terms import Terms
 from heconomics.engines.evaluate import evaluate
@@ -29,13 +29,14 @@ class Scenarios:
         return [self.table[start : start + count] for start in range(0, len(self.table), count)]
 
 
-def scenarios(model: Model) -> Scenarios:
+def scenarios(model: Model, *, of_noise: bool = True) -> Scenarios:
+    """`of_noise` says whether to warn of a choice that a simulation's noise could have made."""
     problems = Problems()
-    table, known = _run(model, BASE_CASE, Changes())
+    table, known = _run(model, BASE_CASE, Changes(), of_noise=False)
     tables = [table]
     for name, changes in model.scenarios.items():
         try:
-            table, warnings = _run(model, name, changes)
+            table, warnings = _run(model, name, changes, of_noise=of_noise)
         except ModelError as error:
             problems.errors += [f'{problem} (In the scenario "{name}".)' for problem in error.problems]
         else:
@@ -45,13 +46,16 @@ def scenarios(model: Model) -> Scenarios:
     return Scenarios(Terms.of(model), pd.concat(tables, ignore_index=True), distinct(problems.warnings))
 
 
-def _run(model: Model, name: str, changes: Changes) -> tuple[pd.DataFrame, tuple[str, ...]]:
+def _run(
+    model: Model, name: str, changes: Changes, *, of_noise: bool
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
     scenario = changed(model, changes)
     outcomes, terms = evaluate(scenario), Terms.of(scenario)
     table = ranked_table(terms, *(outcomes[outcome][:, 0] for outcome in OUTCOMES))
     table.insert(0, "scenario", name)
     # That a new value is fixed in the PSA, or outside its one-way range, is beside the point here.
     warnings = [w for w in scenario.warnings if w not in scenario.uncertainty_warnings]
+    warnings += doubtful_choice(scenario, outcomes) if of_noise else ()
     table = table.assign(
         comparator=terms.strategies[terms.comparator], wtp=terms.wtp, **error_columns(outcomes)
     )

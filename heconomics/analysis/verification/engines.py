@@ -73,8 +73,9 @@ def the_engines_agree(base: BaseCase) -> Verdict:
     if np.isinf(gaps[worst]):
         return Verdict(NOTE, f"{facts}, who were all alike. An event may be too rare for so few to show it.")
     is_slight = np.isclose(simulated.means, exact, rtol=_STEP_ERROR)[gaps > MOST_ERRORS].all()
-    if programme and programme.is_continuous and is_slight:
-        return Verdict(NOTE, f"{facts}, who live in continuous time. Try a shorter surveillance step.")
+    if programme and programme.is_continuous:
+        remedy = "who live in continuous time. Try a shorter surveillance step."
+        return Verdict(NOTE if is_slight else FAILED, f"{facts}, {remedy}")
     return Verdict(FAILED, f"{facts}: {gaps[worst]:.1f} standard errors apart. Rule out a very rare event.")
 
 
