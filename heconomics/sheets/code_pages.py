@@ -47,6 +47,7 @@ _UTF8 = re.compile(
     rb"[a-z][\xc2-\xc5]|[\xc2-\xc5].[a-z]|\xc2[\xa0\xa3]|\xe2[\x80-\x88]"
     rb"|(?:[\xce-\xd1\xd7-\xd9].){3}|(?:[\xe0-\xef]..){2}|^[\xe4-\xed]..$"
 )
+_UTF8_ACCENT = re.compile(rb"[a-z]\xc3[\xa0-\xbf]")
 # Signs where Western text has them, and where no other page is likely to have a letter.
 _SIGNS = re.compile(r"(?<![^ -@\[\xa0])[£€§©®°±–—•\xa0](?![^ -@\]\xa0])|(?<=[a-z0-9])[’®–—\xa0](?![^ -~€])")
 _AMOUNT = re.compile(rb"(?=.*[0-9]{3})[^A-Za-z]*")
@@ -95,9 +96,10 @@ def guess_code_page(files: Mapping[str, bytes], known: Iterable[str]) -> Guess:
         return f"{homes[term]}, line {len(data[: data.index(term) + 1].splitlines())}"
 
     for term in homes:
-        if _UTF8.search(term) and is_utf8(term):
+        if (_UTF8.search(term) and is_utf8(term)) or len(_UTF8_ACCENT.findall(term)) > 1:
+            text = text_of(term.decode(errors="replace"))
             raise ModelError(
-                f'{place(term)}: "{text_of(term.decode())}" is in UTF-8, but other text in this file is not. '
+                f'{place(term)}: "{text}" is in UTF-8, but other text in this file is not. '
                 f"Open the file and mend what looks wrong. {SAVE_AS_UTF8}"
             )
     # A million amounts in pounds are one piece of evidence.

@@ -16,6 +16,7 @@ from heconomics.sheets.numerals import (
     date_message,
     is_numeral,
     looks_like_date,
+    plain_marks,
     readings,
     value_of,
 )
@@ -30,7 +31,7 @@ _AT_ONCE = 20_000
 
 def header_key(text: str) -> str:
     """The form in which headers are compared: `N.at_risk` is `n at risk`."""
-    return key_of(re.sub(r"[_.\-]", " ", text))
+    return key_of(re.sub(r"[_.\-]", " ", plain_marks(text)))
 
 
 @dataclass(frozen=True, eq=False)

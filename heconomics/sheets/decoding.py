@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from heconomics.sheets.code_pages import SAVE_AS_UTF8, guess_code_page, is_utf8, terms_of
+from heconomics.sheets.numerals import is_numeral
 from heconomics.sheets.problems import ModelError
 from heconomics.sheets.remarks import is_remark
 
@@ -21,7 +22,7 @@ _MARKS = (
 )
 _FORMULA_LIKE = re.compile(r"'*[-=+@]")
 _NEGATIVE = re.compile(r"-[0-9.]*(%|[eE][-+]?[0-9]+)?")
-_IN_NUMBER = re.compile(r"(?<=[0-9]),(?=[0-9])")
+_CELL = re.compile("[^;\t]+")
 _SAMPLE = 100_000
 
 
@@ -87,8 +88,10 @@ def delimiter_of(text: str, choices: str = "\t;,") -> str:
         widths: Counter[int] = Counter()
         lines = sample
         if delimiter == ",":
-            # Beside semicolons or tabs, a comma between digits is a decimal mark.
-            lines = [_IN_NUMBER.sub(".", line) if re.search("[;\t]", line) else line for line in lines]
+            # In a number that stands alone between semicolons or tabs, a comma is a decimal mark.
+            lines = [
+                _CELL.sub(_without_number, line) if re.search("[;\t].", line) else line for line in lines
+            ]
         try:
             for number, row in enumerate(_split("".join(lines), delimiter, strict=False)):
                 # A sheet may leave out the blank cells that end a row, so any split at all counts a little.
@@ -105,6 +108,10 @@ def delimiter_of(text: str, choices: str = "\t;,") -> str:
     if scores.get(" ", 0) > 2 * scores[best]:
         return " "
     return best if scores[best] else ","
+
+
+def _without_number(cell: re.Match[str]) -> str:
+    return cell[0].replace(",", ".") if is_numeral(cell[0]) else cell[0]
 
 
 def rows_of(text: str, delimiter: str, path: Path) -> Iterator[list[str]]:

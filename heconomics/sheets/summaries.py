@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from heconomics.sheets.columns import Column
+from heconomics.sheets.grid import Cell
 from heconomics.sheets.numerals import is_numeral
 
 _SUMMARY = re.compile(
@@ -26,5 +27,9 @@ def refuse_summaries(columns: Sequence[Column]) -> None:
         is_in_front = n == 0 and len(columns) > 1 and not columns[1].cell(size // 2).blank
         rows = [*range(min(size, _NEAR_THE_END)), *last] if is_in_front else last
         for index in rows if n == 0 or (middle.blank and not column.name) else ():
-            if _SUMMARY.fullmatch((cell := column.cell(index)).key):
-                raise cell.error(f'"{cell.text}" looks like a summary of the other rows. Delete this row.')
+            refuse_summary(column.cell(index))
+
+
+def refuse_summary(label: Cell) -> None:
+    if _SUMMARY.fullmatch(label.key):
+        raise label.error(f'"{label.text}" looks like a summary of the other rows. Delete this row.')

@@ -82,6 +82,7 @@ def test_an_amount_alone_leaves_no_doubt(text, page, tmp_path):
         (b"arm,b\n\xc4\xd0,1\n\xe4\xd0,2\n", "which are one name"),
         ("a|b\nポ|1\n".encode("cp932"), "here that matters"),
         ("a,b\nCoût,1\n".encode() + "Décès,2\n".encode("cp1252"), 'line 2: "Coût" is in UTF-8'),
+        ("a,b\nRécidive sévère ".encode() + b"\xe9,2\n", "is in UTF-8"),
         ("a,b\nжизнь,1\n".encode() + "жизнь,2\n".encode("cp1251"), '"жизнь" is in UTF-8'),
     ],
 )

@@ -23,6 +23,7 @@ def read(text, tmp_path, encoding="utf-8"):
         "arm,time\nZoë,1117.5\nB,0.25\n",
         "arm;time\r\nZoë;1.117,5\r\nB;0,25\r\n",
         "Trial, 2020\narm;time (days, all)\nZoë;1117,5\nB;0,25\nNote: a, b\nSource: c, d\n",
+        "arm,time,n,source\nZoë,1117.5,1,Lancet 2020;1\nB,0.25,,BMJ 2021;2\n",
         "sep=;\narm;time\nZoë;1 117,50\nB;25%",
         'arm,time\rZoë,"1,117.5"\rB,.25\r',
         "ARM\tTime (months) \t\nZoë\t1117.5\nB\t2.5e-1\n",
@@ -61,6 +62,10 @@ def test_one_columns_decimal_mark_decides_anothers(tmp_path):
 )
 def test_what_cannot_be_read_is_named_by_its_cell(text, start, tmp_path):
     assert refusal(lambda: read(text, tmp_path).column("a").numbers()).startswith("data.csv!" + start)
+
+
+def test_a_unit_in_full_width_brackets_is_passed_over(tmp_path):
+    assert read("a,time\uff08days\uff09\n1,2\n", tmp_path).column("time").numbers().tolist() == [2]
 
 
 def test_a_file_with_no_headers_keeps_its_first_row(tmp_path):
