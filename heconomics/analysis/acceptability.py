@@ -58,8 +58,8 @@ class Acceptability:
         return self._table("expected_loss", self.loss)
 
     def evpi_table(self) -> pd.DataFrame:
-        table = pd.DataFrame({"wtp": self.wtp, "evpi": self.evpi})
-        return table if self.patients is None else table.assign(population_evpi=self.evpi * self.patients)
+        for_all = self.evpi * (np.nan if self.patients is None else self.patients)
+        return pd.DataFrame({"wtp": self.wtp, "evpi": self.evpi, "population_evpi": for_all})
 
 
 def wtp_grid(wtp: float) -> Array:
