@@ -1,7 +1,5 @@
 """The conclusion in plain words."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -12,10 +10,10 @@ from heconomics.analysis.psa import Sample
 from heconomics.analysis.ranking import FRONTIER
 from heconomics.analysis.run import Analyses
 from heconomics.analysis.terms import Terms
-from heconomics.analysis.threshold import Thresholds
 from heconomics.report import wording
 from heconomics.report.frontier_words import comparison, frontier_sentences, other_thresholds
 from heconomics.report.simulation import noise_sentences
+from heconomics.report.threshold_words import threshold_summary
 from heconomics.report.value_sentences import budget_sentences, research_sentences
 from heconomics.report.wording import listed, money
 
@@ -176,42 +174,6 @@ def _certainty(sample: Sample, base: pd.DataFrame) -> list[str]:
             "mean over the draws, which is the expected result."
         )
     return sentences
-
-
-def threshold_summary(result: Thresholds) -> str:
-    rows = result.table.to_dict("records")
-    sentences = [
-        f'The range of "{each.parameter.label}", {wording.number(each.low)} to {wording.number(each.high)}, '
-        f"leaves out its value of {wording.number(each.parameter.value or 0)}, and the choice changes to "
-        f"{strategy} on the way there."
-        for each, strategy in result.passed()
-    ]
-    if rows:
-        sentences.insert(0, _thresholds(rows))
-    elif len(result.spans) == 1:
-        (only,) = result.spans
-        ends = f"{wording.number(only.low)} and {wording.number(only.high)}"
-        same = "" if sentences else ": the choice stays the same"
-        sentences.append(f"There is no threshold for {only.parameter.label} between {ends}{same}.")
-    return " ".join(sentences) or "No single parameter changes the base case's choice within its range."
-
-
-def _thresholds(rows: list[dict[Any, Any]]) -> str:
-    changes = []
-    rows.sort(key=lambda row: abs(row["threshold"] - row["value"]) / (row["high"] - row["low"]))
-    for row in rows[:_MOST_NAMED]:
-        side = "above" if row["threshold"] >= row["value"] else "below"
-        strategy = row[f"preferred_{side}"]
-        threshold, value = wording.number(row["threshold"]), wording.number(row["value"])
-        where = (
-            f"just {side} its value of {value}"
-            if threshold == value
-            else f"{side} {threshold} (it is {value})"
-        )
-        changes.append(f'to {strategy} if "{row["label"]}" is {where}')
-    if len(rows) > _MOST_NAMED:
-        changes.append(f"and at {wording.counted(len(rows) - _MOST_NAMED, 'more threshold')}")
-    return f"The base case's choice changes {'; '.join(changes)}."
 
 
 def _differences(kind: str, tables: list[pd.DataFrame], usual: list[str]) -> str:

@@ -58,7 +58,8 @@ def comparison(table: pd.DataFrame, strategy: int, terms: Terms) -> str:
     health = f"{verbs[int(gain < 0)]} {size}" if gain else f"gives the same {terms.effect_name}"
     facts = f"{name} {spending} and {health} per patient, against {other}"
     if cost * gain <= 0:
-        return f"{facts}, so it {'dominates' if gain > 0 or cost < 0 else 'is dominated'}."
+        dominates = "dominates that strategy" if len(table) > 2 else "dominates"
+        return f"{facts}, so it {dominates if gain > 0 or cost < 0 else 'is dominated'}."
     ratio, side = money(cost / gain, terms), "above" if cost / gain > terms.wtp else "below"
     if is_best(table["nmb"].to_numpy()[[strategy, terms.comparator]]).all():
         side = "at"

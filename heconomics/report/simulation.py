@@ -29,6 +29,11 @@ def effort_sentences(analyses: Analyses) -> list[str]:
         f"The base case simulates {effort['patients']:,} patients. Every strategy sees the same patients "
         "and the same random numbers, so the noise that they share drops out of an increment."
     ]
+    if model.structure.programme:
+        sentences.append(
+            "Only their time on a schedule is simulated, and the clinical outcomes carry that noise. Those "
+            "who leave it have the cohort's expected costs and effects."
+        )
     for subgroup in model.structure.subgroups:
         drawn = [
             f"{model.definitions.spelling[key]} from {trait.cell.text}"

@@ -92,11 +92,11 @@ def unit(terms: Terms) -> str:
         if (
             words[noun].endswith(plural)
             and "of" not in words
-            and not words[noun].endswith(("ss", "us", "is"))
+            and not words[noun].endswith(("ss", "us", "is", "'s"))
         ):
             words[noun] = words[noun].removesuffix(plural) + singular
             return " ".join(words)
-    return f"unit of {terms.effect_name}"
+    return terms.effect_name if terms.effect_name.endswith("LY") else f"unit of {terms.effect_name}"
 
 
 def _says_how(terms: Terms) -> bool:

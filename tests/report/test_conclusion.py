@@ -58,6 +58,7 @@ def test_rounding_never_makes_the_sentence_untrue(new, expected):
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
+        ("QALY", "QALY gained"),
         ("life years", "life year gained"),
         ("cases detected", "case detected"),
         ("lives saved", "life saved"),
@@ -89,3 +90,9 @@ def test_two_parameters_that_are_equally_worth_learning_are_both_named():
     drawn = "name|value|SD|distribution\na|50|10|normal\nb|50|{}|normal"
     assert "is within simulation error of it" in words(choice("a + b", "1", drawn.format(10)))
     assert "is within simulation error of it" not in words(choice("a + b", "1", drawn.format(2)))
+
+
+def test_a_change_of_choice_is_claimed_only_as_far_as_the_next_threshold():
+    # New is the better while x is within 1 of 5.
+    text = words(choice("ABS(x - 5)", "0.01", "name|value|low|high\nx|1|0|10"))
+    assert 'choice changes to New if "x" is between 4 and 6 (it is 1).' in text

@@ -5,6 +5,7 @@ from heconomics.model.sources import open_book
 from heconomics.report.conclusion import findings
 from heconomics.report.content import describe
 from heconomics.report.document import Table, cell_texts
+from heconomics.report.sections.inputs import assumption_sentences
 from heconomics.report.sections.record import model_hash
 from heconomics.sheets.grid import Sheet
 from tests.models import PROJECT, choice, model, points, refusal
@@ -151,3 +152,11 @@ def test_the_trace_of_the_best_strategy_is_drawn_however_late_it_comes():
 def test_an_input_near_1_is_not_shown_as_1():
     built = choice("c", parameters="name|value|low|high\nc|0.99995|0.9999|1.0002")
     assert cell_texts(tables(built)["Inputs"], None)[0][1:4] == ["0.99995", "0.9999", "1.0002"]
+
+
+def test_page_one_says_which_inputs_the_run_replaced():
+    built = choice("c", "1", DRAWN)
+    assert assumption_sentences(built.set(draws=5, seed=2, wtp=7)._model) == []
+    assert assumption_sentences(built.set(c=0, horizon="3 years")._model) == [
+        "This run replaces the model's own c and horizon: see Methods."
+    ]

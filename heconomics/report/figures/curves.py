@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import LogLocator, PercentFormatter
 
 from heconomics.analysis.acceptability import Acceptability
 from heconomics.analysis.psa import Sample, convergence
@@ -61,6 +61,8 @@ def convergence_curves(sample: Sample) -> Chart:
             ax.fill_between(rows["draws"], rows["low"], rows["high"], color=colour(n), alpha=0.2, lw=0)
             entries.append((ax.plot(rows["draws"], rows["inmb"], **line_style(n))[0], terms.strategies[n]))
         ax.set(xscale="log", xlabel="Draws")
+        if sample.draws < 1000:
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         ax.xaxis.set_major_formatter("{x:,.0f}")
         ax.xaxis.set_minor_formatter("")
         label_measure(ax.yaxis, "inmb", terms)

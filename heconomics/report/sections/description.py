@@ -24,7 +24,10 @@ def structure_section(model: Model) -> Iterator[Block]:
         "tree", f"The strategy tree, with the base case's probabilities{averaged}.", strategy_tree(model)
     )
     if 0 < len(structure.states) <= MOST_STATES:
-        yield Picture("states", "The states and the moves between them.", state_diagram(structure))
+        caption = "The states and the moves between them."
+        if structure.partitions:
+            caption += " In a partition, the curves give each state's share, and the arrows follow from them."
+        yield Picture("states", caption, state_diagram(structure))
 
 
 def _settings(model: Model) -> tuple[tuple[str, str], ...]:

@@ -25,6 +25,7 @@ _SHEETS = (
     "Partitions",
     "Correlations",
     "Scenarios",
+    "Research",
 )
 # A larger sheet is left to the results workbook.
 _MOST_ROWS, _MOST_COLUMNS = 100, 12

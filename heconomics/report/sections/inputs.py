@@ -14,6 +14,9 @@ from heconomics.sheets.grid import Sheet, key_of
 from heconomics.sheets.records import REMARKS, header_row
 
 NO_SOURCE, _REPLACED = "No source is given.", "Replaced for this run."
+# Settings that page one states anyway, or that change only the noise.
+_HARMLESS = ("title", "willingness to pay", "comparator", "draws", "seed", "patients")
+_MOST_NAMED = 4
 _BASES = ("published", "fitted", "assumed")
 
 
@@ -33,11 +36,19 @@ def inputs_section(model: Model) -> Iterator[Block]:
 
 
 def assumption_sentences(model: Model) -> list[str]:
-    """For page one: how much of the model rests on no evidence that it names."""
+    """For page one: how much of the model rests on no evidence that it names, and what this run replaced."""
     sources = [source_of(model, parameter) for parameter in model.parameters.values()]
     counts = {"assumed": sum(map(_is_assumed, sources)), "without a source": sources.count(NO_SOURCE)}
     parts = [f"{count} {'is' if count == 1 else 'are'} {what}" for what, count in counts.items() if count]
-    return [f"Of {wording.counted(len(sources), 'parameter')}, {wording.listed(parts)}."] if parts else []
+    sentences = (
+        [f"Of {wording.counted(len(sources), 'parameter')}, {wording.listed(parts)}."] if parts else []
+    )
+    replaced = [model.parameters[key].name for key in model.changes.parameters]
+    replaced += [name for name in model.changes.settings if name not in _HARMLESS]
+    if replaced:
+        what = wording.listed(replaced) if len(replaced) <= _MOST_NAMED else f"{len(replaced)} inputs"
+        sentences.append(f"This run replaces the model's own {what}: see Methods.")
+    return sentences
 
 
 def source_of(model: Model, parameter: Parameter) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from heconomics.analysis.effort import is_noisy
 from heconomics.analysis.run import Analyses
 from heconomics.model.model import Model
 from heconomics.model.programme import WATCHED
@@ -52,10 +53,10 @@ def _calculation(model: Model) -> str:
             f"The model is a decision tree. Each branch's amounts are {how}, and are taken as they were "
             "entered, with no further discounting."
         )
-    kind = "Markov cohort model" if settings.engine == "cohort" else "patient-level simulation"
+    kind = "patient-level simulation" if is_noisy(model) else "Markov cohort model"
     partitioned = {key for partition in structure.partitions for key in partition.states}
     if partitioned >= structure.states.keys():
-        kind = "partitioned survival model" if settings.engine == "cohort" else kind
+        kind = kind if is_noisy(model) else "partitioned survival model"
     # A partition's name stands for a node, which is no tree of the author's.
     nodes = structure.nodes.keys() - {key_of(partition.name) for partition in structure.partitions}
     opening = (

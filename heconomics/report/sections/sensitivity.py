@@ -7,13 +7,13 @@ import pandas as pd
 from heconomics.analysis.run import Analyses
 from heconomics.analysis.tornado import Tornado
 from heconomics.report import wording
-from heconomics.report.conclusion import threshold_summary
 from heconomics.report.document import Block, Columns, Kind, Paragraph, Picture, numbered, table_of
 from heconomics.report.figure_words import tornado_words
 from heconomics.report.figures.scenarios import scenario_dots
 from heconomics.report.figures.sweeps import one_way_lines, two_way_map
 from heconomics.report.figures.tornado import BARS, tornado_diagram
 from heconomics.report.ranking_tables import STRATEGY, ranked
+from heconomics.report.threshold_words import threshold_summary
 
 _RANGE: Columns = {
     "label": ("Parameter", "text"),
@@ -60,6 +60,7 @@ def _tornado(result: Tornado) -> Iterator[Block]:
     label = wording.measure_label(measure, result.terms)
     kind: Kind = "money" if wording.is_money(measure) else "effect"
     ends: Columns = {f"{measure}_{end}": (f"{label} at {end}", kind) for end in ("low", "high")}
+    ends |= {"least": ("Least", kind), "most": ("Most", kind)}
     yield table_of("Tornado", "Every one-way range.", result.table, STRATEGY | _RANGE | ends, is_data=True)
 
 
