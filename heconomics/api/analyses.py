@@ -20,7 +20,7 @@ from heconomics.analysis.tornado import tornado as run_tornado
 from heconomics.analysis.two_way import two_way as run_two_way
 from heconomics.api.model import Model, inner, warn
 from heconomics.api.results import PSA, BaseCase, Result, Run, later
-from heconomics.report.conclusion import threshold_summary
+from heconomics.report.threshold_words import threshold_summary
 from heconomics.sheets.problems import ModelError
 
 # Names, or names with their own (low, high).
