@@ -87,6 +87,19 @@ def test_an_input_that_serves_several_states_names_them():
     assert described[0.1] == "probability, A to Dead; probability, B to Dead (Transitions!C2)"
 
 
+def test_one_strategys_workings_are_not_shown_as_shared():
+    built = model(
+        parameters="name|value\nhr|0.5\nprice|10",
+        strategies="strategy|start|ratio|drug\nOld|A|1|0\nNew|A|hr|2*price",
+        states="state|utility|cost|dead\nA|1|drug\nDead|||yes",
+        transitions="from|to|probability\nA|Dead|ratio*cycle/10",
+    )
+    workbook = opened(exported(built), values=True)
+    having = [s.title for s in workbook if any("probability, A to Dead" in row for row in s.values)]
+    assert having == ["Prob_Old", "Prob_New"]
+    assert "All strategies" not in [row[0] for row in workbook["Values"].values]
+
+
 def test_a_plain_tree_shows_no_life_years():
     content = exported(cases.plain_tree())
     assert "Life-years" not in files_in(content)["xl/sharedStrings.xml"]
@@ -144,6 +157,26 @@ def test_a_users_text_stays_text_and_any_title_gives_a_sheet():
     assert sum(name.startswith("Trace_") for name in workbook.sheetnames) == len(names)
     assert any("_治疗'!" in formula for formula in formulas_in(content))
     assert not {"1+1", "2+2", "3+3"} & set(formulas_in(content))
+
+
+@pytest.mark.parametrize(
+    ("column", "formula", "in_ten_million"),
+    [
+        ("rate", "1e-7", 2 - 2e-7),
+        ("probability", "rate_to_prob(1e-7)", 2 - 2e-7),
+        ("rate", "prob_to_rate(1e-7, 1)", 2 - 1e-7),
+        ("probability", "per_cycle(1e-7, 1)", 2 - 1e-7),
+        ("probability", "apply_hr(1e-7, cycle_length)", 2 - 1e-7),
+    ],
+)
+def test_an_event_of_one_in_ten_million_a_year_keeps_its_digits(column, formula, in_ten_million):
+    """In two years: 1 - exp(-2e-7) for a rate, and 1 - (1 - 1e-7)^2 for a risk."""
+    built = model(
+        {"cycle length": "1 month"},
+        states="state|utility|entry cost\nA|1\nB|1|1e7",
+        transitions=f"from|to|{column}\nA|B|{formula}",
+    )
+    assert totals(opened(exported(built), values=True))[0, 0] == pytest.approx(in_ten_million, rel=1e-11)
 
 
 def test_a_long_chain_of_parameters_and_many_cycles_need_no_deep_recursion():

@@ -84,6 +84,8 @@ class Reference(Expression):
     cycles_back: int = 0
     cycle: int | None = None
     position: int | None = None
+    # Whether it is one strategy's or subgroup's choice, though all may share the block.
+    own: bool = False
 
     @property
     def before(self) -> "Reference":
@@ -96,7 +98,7 @@ class Reference(Expression):
     def traits(self) -> Traits:
         block = self.block
         width = block.width if self.position is None else 1
-        return Traits(bool(block.cycles) and self.cycle is None, width, block.own)
+        return Traits(bool(block.cycles) and self.cycle is None, width, block.own or self.own)
 
     def _position(self, p: int) -> int:
         return self.position if self.position is not None else p if self.block.width > 1 else 0

@@ -9,7 +9,7 @@ from heconomics.model.formulas.syntax import Formula
 from heconomics.model.structure import Item
 from heconomics.report.export.blocks import EFFECT, GENERAL, MONEY, SHARE
 from heconomics.report.export.expressions import ONE, ZERO, Expression, call, product, total, when
-from heconomics.report.export.functions import CERTAIN
+from heconomics.report.export.functions import CERTAIN, is_rare, rare_chance
 from heconomics.report.export.translate import Translator
 from heconomics.report.export.workings import IMPOSSIBLE
 
@@ -85,12 +85,14 @@ class Reader:
         whole = translator.keep(f"{label}: all rates", total(given), SHARE)
         years = translator.inputs.cycle_length
         left = translator.keep(f"{label}: chance of no move", call("EXP", -whole * years), SHARE)
-        each = ONE
+        leaving, each, scope = 1 - left, ONE, translator.scope
+        if is_rare(sum(scope.value(formula.node) for formula, _ in rows if formula) * scope["cycle_length"]):
+            leaving = translator.keep(f"{label}: chance of a move", rare_chance(whole * years), SHARE)
         if len(given) > 1:
-            each = when(whole, ">", 0, (1 - left) / whole, 0)
+            each = when(whole, ">", 0, leaving / whole, 0)
             each = translator.keep(f"{label}: chance for a unit of rate", each, SHARE)
         chances = [
-            left if not rate else 1 - left if len(given) == 1 else product([rate, each]) for rate in rates
+            left if not rate else leaving if len(given) == 1 else product([rate, each]) for rate in rates
         ]
         return chances, ZERO if None in rates else left
 

@@ -32,7 +32,7 @@ def difference(a: Expression, b: Expression, inputs: Inputs) -> Expression:
 def rank(inputs: Inputs, cost: Sequence[Expression], effect: Sequence[Expression]) -> list[Ranked]:
     plan, terms = inputs.plan, Terms.of(inputs.plan.model)
     note = "Each row's strategy against each column's. Results takes its status and its ICERs from here."
-    page, everyone = plan.page(ListPage, "Frontier", "Frontier", note, widths=(30, 16)), range(len(cost))
+    page, everyone = plan.page(ListPage, "Frontier", "Frontier", note, widths=(30, 21)), range(len(cost))
 
     def pairs(title: str, formula: Callable[[int, int], Expression], number_format: str) -> list[list[Block]]:
         rows = [[plan.block(formula(i, j), number_format) for j in everyone] for i in everyone]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from heconomics.model.arrays import Value
 from heconomics.model.curves.primitives import PRIMITIVES
 from heconomics.model.formulas.syntax import Call, Name, Node, Number, walk
 from heconomics.report.export.expressions import Expression, call, when
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
 
 # Stands for the infinite rate of a certain event.
 CERTAIN = 1e30
+# Below this, 1 - EXP(-x) and LN(1 - x) lose digits, and two terms of their series are right to 4e-11.
+_RARE = 1e-5
 
 
 def composed(node: Call, translator: "Translator") -> Expression:
@@ -26,14 +29,22 @@ def composed(node: Call, translator: "Translator") -> Expression:
         case "int", (x,):
             near = call("MIN", translator.inputs.same * call("ABS", repeated(x)), 1e-6)
             return call("INT", repeated(x) + near)
-        case "rate_to_prob", (hazard, Number(1)) if has_curve(hazard):
-            return 1 - call("EXP", -part(hazard))
+        case "rate_to_prob", (rate, years) if is_rare(value(node)):
+            return _if_possible(rare_chance(repeated(Call("*", (rate, years)))), translator, (rate, years))
+        case "rate_to_prob", (rate, Number(1)) if has_curve(rate):
+            return 1 - call("EXP", -part(rate))
         case "rate_to_prob", (rate, years):
             return _if_possible(1 - call("EXP", -repeated(rate) * repeated(years)), translator, (rate, years))
         case "prob_to_rate", (p, years):
-            left = 1 - repeated(p)
-            yearly = when(left, "<", 1e-15, CERTAIN, -call("LN", left) / repeated(years))
+            hazard = -call("LN", 1 - (chance := repeated(p)))
+            if is_rare(value(p)):
+                hazard = when(chance, "<", _RARE, chance + chance**2 / 2, hazard)
+            yearly = when(1 - chance, "<", 1e-15, CERTAIN, hazard / repeated(years))
             return _if_possible(yearly, translator, (years,), p)
+        case "per_cycle", (p, years, length) if is_rare(value(p)) or is_rare(value(node)):
+            return composed(Call("rate_to_prob", (Call("prob_to_rate", (p, years)), length)), translator)
+        case "apply_hr", (p, ratio) if is_rare(value(p)) or is_rare(value(node)):
+            return composed(Call("rate_to_prob", (Call("prob_to_rate", (p, Number(1))), ratio)), translator)
         case "per_cycle", (p, years, length):
             share = Call("/", (length, years)) if years != Number(1) else length
             return _if_possible(_apply_hr(p, share, translator), translator, (years,), p)
@@ -43,6 +54,17 @@ def composed(node: Call, translator: "Translator") -> Expression:
             odds = repeated(p) * repeated(ratio)
             return _if_possible(odds / (1 - repeated(p) + odds), translator, (ratio,), p)
     raise NotImplementedError(f"{node.spelled}()")
+
+
+def is_rare(chances: Value) -> bool:
+    """Whether an event is so rare, as in a model of a vaccine, that the plain formula would lose digits."""
+    known = np.asarray(chances)[np.isfinite(chances)]
+    return bool(known.size and 0 < known.mean() < _RARE)
+
+
+def rare_chance(hazard: Expression) -> Expression:
+    """1 - exp(-hazard)"""
+    return when(hazard, "<", _RARE, hazard - hazard**2 / 2, 1 - call("EXP", -hazard))
 
 
 def has_curve(node: Node) -> bool:

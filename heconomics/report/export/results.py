@@ -28,7 +28,7 @@ class Results:
         terms, labels = self.terms, outcome_labels(self.terms)
         totals = "Discounted totals" if self.plan.cycles else "Totals"
         note = f"{totals} for each person, net monetary benefit and ICERs."
-        self.page = self.plan.page(ListPage, "Results", "Results", note, widths=(30, 18))
+        self.page = self.plan.page(ListPage, "Results", "Results", note, widths=(30, 21))
         self.status = self.page.section("Status")
         self._totals = self.page.section(
             "Totals",

@@ -122,6 +122,8 @@ class Translator:
         held = (name for name, given in self.clock.items() if name in definitions.needs[key] and given == ONE)
         self._label = label = label + "".join(f", at {name} 1" for name in held)
         found = self.number(formula.node)
+        if arm and key in self.scope.variables:
+            found = replace(found, own=True) if isinstance(found, Reference) else Own(found)
         return self.keep(label, found) if self.is_defined(Name(key)) else found
 
     def number(self, node: Node) -> Expression:
