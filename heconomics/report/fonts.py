@@ -21,6 +21,7 @@ _JAPANESE = ("Yu Gothic", "Meiryo", "Hiragino Sans", "Noto Sans CJK JP")
 _KOREAN = ("Malgun Gothic", "Apple SD Gothic Neo", "Noto Sans CJK KR")
 _OTHERS = ("Nirmala UI", "Leelawadee UI", "Segoe UI", "Arial Unicode MS")
 _MOST_NAMED = 8
+_REGULAR = 400
 
 
 @dataclass(frozen=True)
@@ -101,24 +102,20 @@ def _add_new_fonts() -> None:
 
 
 def _in_order(fonts: list[Any], letters: frozenset[str]) -> list[Any]:
-    """The regular face of each family, the most suitable first."""
+    """The face of each family that is nearest to regular, the most suitable first."""
     scripts = {unicodedata.name(letter, "").partition(" ")[0] for letter in letters}
     # The three languages share many characters, and draw them differently.
     first = _JAPANESE if scripts & {"HIRAGANA", "KATAKANA"} else _KOREAN if "HANGUL" in scripts else ()
     usual = (*first, *_CHINESE, *_JAPANESE, *_KOREAN, *_OTHERS)
 
-    def rank(font: Any) -> tuple[int, bool, str]:
-        return (
-            usual.index(font.name) if font.name in usual else len(usual),
-            "Sans" not in font.name,
-            font.name,
-        )
+    def rank(font: Any) -> tuple[int, int, bool, str]:
+        place = usual.index(font.name) if font.name in usual else len(usual)
+        return abs(font.weight - _REGULAR), place, "Sans" not in font.name, font.name
 
-    regular = {
-        font.name: font
-        for font in fonts
-        if (font.style, font.weight) == ("normal", 400)
-        # A last resort has a box for every letter; and macOS hides the names that begin with a dot.
-        and not font.name.replace(" ", "").startswith(("LastResort", "."))
-    }
-    return sorted(regular.values(), key=rank)
+    # A last resort has a box for every letter; and macOS hides the names that begin with a dot.
+    shown = (font for font in fonts if not font.name.replace(" ", "").startswith(("LastResort", ".")))
+    upright = (font for font in shown if font.style == "normal" and isinstance(font.weight, int))
+    faces: dict[str, Any] = {}
+    for font in sorted(upright, key=rank):
+        faces.setdefault(font.name, font)
+    return list(faces.values())

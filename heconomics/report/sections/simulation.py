@@ -64,23 +64,24 @@ def _in_the_psa(sample: Sample) -> Iterator[Block]:
 def patients_section(patients: Patients | None) -> Iterator[Block]:
     if not patients:
         return
-    terms = patients.base.terms
+    terms, states = patients.base.terms, patients.base.model.structure.states.values()
+    discounted = ", discounted" if states else ""
     figures: list[Kind] = ["number"] * (2 + len(PERCENTILES))
     rows = tuple(
         (strategy, wording.measure_label(outcome, terms), *measured(outcome, values))
         for strategy, outcome, *values in patients.spread().itertuples(index=False)
+        if states or outcome != "life_years"
     )
     yield Table(
         "Between patients",
-        "The spread between patients, discounted. Each patient's own outcomes are in tables/patients.csv.",
+        f"The spread between patients{discounted}. Each patient's own outcomes are in tables/patients.csv.",
         ("Strategy", "Outcome", "Mean", "SD", *(f"{percent:g}%" for percent in PERCENTILES)),
         ("text", "text", *figures),
         rows,
     )
     for outcome, label in (("cost", "cost"), ("qalys", terms.effect_name)):
-        caption = f"The distribution of {label} over patients, discounted."
+        caption = f"The distribution of {label} over patients{discounted}."
         yield Picture(f"patient_{outcome}", caption, histograms(patients, outcome))
-    states = patients.base.model.structure.states.values()
     if any(state.dead for state in states):
         yield Picture(
             "patient_survival", "Kaplan-Meier curves of the simulated patients.", survival_curves(patients)
