@@ -185,6 +185,19 @@ def _typed(cell: Cell, column: str, workbook: Workbook, varying: list[str]) -> s
                 f'"{match[0]}" in "{text}" could be one number or two, as {workbook.convention.comma} has a '
                 "decimal comma. Put ; or a comma and a space between arguments, and a point in numbers."
             )
+        elif match["number"] and _may_be_thousands(match, calls[-1]):
+            raise cell.error(
+                f'"{match[0]}" in "{text}" could be one number or two. Take out a comma inside a number, and '
+                "put a space after one between arguments."
+            )
         return match[0]
 
     return re.sub(rf'"[^"]*"|{NAME}(?:\s*\()?|[()]|(?P<number>[0-9.]+(?:,[0-9.]+)+)|[0-9.]+', respelled, text)
+
+
+def _may_be_thousands(number: re.Match[str], function: str) -> bool:
+    """As in `IF(x, 1,500)`, whose other comma has a space; or `MIN(x,1,500)`, where 500 would be idle."""
+    before, after = number.string[: number.start()].rstrip(), number.string[number.end() :].lstrip()
+    is_alone = before.endswith(("(", ",")) and after.startswith((")", ","))
+    is_odd = ", " in number.string or (is_alone and function in ("min", "max"))
+    return is_odd and bool(re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", number[0]))

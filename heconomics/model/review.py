@@ -183,7 +183,7 @@ def _starting_states(model: Model, problems: Problems) -> None:
             short = f"under {counting} counting, those who {who} get less than a whole"
             for amount in (*state.yearly, *state.per_cycle) if key in first else ():
                 formula = amount.formula
-                if "state_cycle" in model.definitions.needed_by(formula.names):
+                if {"state_cycle", f'cycles_in("{key}")'} & model.definitions.needed_by(formula.names):
                     column = "entry QALYs" if amount.item == QALYS else "upfront cost"
                     problems.warn(
                         formula.cell,

@@ -37,11 +37,18 @@ def with_rows(
             column = column_of(header)
             row += [None] * (column + 1 - len(row))
             row[column] = value
-    # A number that has changed may need more digits than its format shows.
-    edited = Sheet.of(sheet.name, grid)
-    formats = {at: code for at, code in sheet.formats.items() if edited.cell(*at) == sheet.cell(*at)}
-    covered = frozenset(at for at in sheet.covered if edited.cell(*at) == sheet.cell(at[0] - 1, at[1]))
-    return book.with_sheet(Sheet(edited.name, edited.rows, covered, formats))
+    return book.with_sheet(_with_looks(Sheet.of(sheet.name, grid), sheet))
+
+
+def _with_looks(edited: Sheet, old: Sheet) -> Sheet:
+    """Formats and merges hold where nothing changed: a new number may need more digits than one shows."""
+
+    def is_same(row: int, column: int) -> bool:
+        return edited.cell(row, column) == old.cell(row, column)
+
+    formats = {at: code for at, code in old.formats.items() if is_same(*at)}
+    is_merged = all(is_same(row, column) and is_same(row - 1, column) for row, column in old.covered)
+    return Sheet(edited.name, edited.rows, old.covered if is_merged else frozenset(), formats)
 
 
 def without_rows(book: Book, name: str, rows: Collection[int]) -> Book:
@@ -49,11 +56,12 @@ def without_rows(book: Book, name: str, rows: Collection[int]) -> Book:
     if not rows or (sheet := book.sheet(name)) is None:
         return book
     in_place = has_cell_formulas(book)
-    kept = [number for number in range(1, len(sheet.rows) + 1) if in_place or number not in rows]
-    moved = {old: new for new, old in enumerate(kept, start=1) if old not in rows}
-    edited = Sheet.of(sheet.name, (sheet.rows[old - 1] if old in moved else (TAKEN_OUT,) for old in kept))
-    formats = {(moved[row], column): code for (row, column), code in sheet.formats.items() if row in moved}
-    return book.with_sheet(Sheet(edited.name, edited.rows, formats=formats))
+    kept = (
+        (TAKEN_OUT,) if number in rows else row
+        for number, row in enumerate(sheet.rows, start=1)
+        if in_place or number not in rows
+    )
+    return book.with_sheet(_with_looks(Sheet.of(sheet.name, kept), sheet))
 
 
 def cell_formulas_of(book: Book) -> Iterator[CellFormula]:

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 import re
 import textwrap
 import warnings
@@ -50,6 +51,7 @@ def write_cell_formula(worksheet: Any, cell: Cell, formula: CellFormula, style: 
     # A saved 0 is written as 0.0, which tells it from the 0 of a formula that was never calculated.
     saved: Any = "" if formula.saved is None else TRUTHS.get(formula.saved, formula.saved)
     saved = saved if isinstance(saved, str | float | bool) else _serial(saved)
+    saved = "#NUM!" if isinstance(saved, float) and not math.isfinite(saved) else saved
     saved = 0 if formula.is_doubtful and saved == 0 else saved
     place, text = (cell.row - 1, cell.column - 1), _with_trimmed_sheets(formula)
     is_first = formula.area.partition(":")[0] == cell.reference

@@ -20,6 +20,7 @@ from tests.models import choice, model, refusal, result
         ('IF("Male" = "male ", 1, 2)', 1),
         ("and(1, 2 > 1) + OR(0, 0) + Not(0) + TRUE", 3),
         ("MIN(3, 1, 2) + MAX(3, 7) + ABS(-2)", 10),
+        ("IF(0,1,500) + MIN(1,100*2)", 501),
         ("EXP(1) + LN(2) + LOG10(1000) + SQRT(16)", math.e + math.log(2) + 7),
         ("INT(-1.5) + INT(59.99999999997)", 58),
         ("rate_to_prob(0.2)", 1 - math.exp(-0.1)),
@@ -43,6 +44,8 @@ def test_a_formula_has_its_textbook_value(formula, value):
         ("x^2^3", "Write (x^2)^3 or x^(2^3)"),
         ("log(x)", "LN(x)"),
         ("1 < x < 3", "AND("),
+        ("MIN(x,1,500)", "one number or two"),
+        ("IF(x > 1, 1,500)", "one number or two"),
         ("x ** 2", "with ^"),
         ("(x + 1", "not closed"),
         ("x +", "ends too soon"),
@@ -100,6 +103,13 @@ def test_a_misspelt_name_is_never_taken_for_a_word_in_arithmetic():
     message = refusal(lambda: choice("x", parameters="name|value\nx|prise\nprice|3"))
     assert message.startswith("Parameters!B2: ")
     assert 'Did you mean "price"?' in message
+
+
+def test_a_starting_states_reward_that_counts_the_cycles_in_it_earns_a_warning():
+    built = model(
+        {"engine": "microsimulation"}, states='state|utility|cost\nA|1|IF(cycles_in("A") < 2, 9, 0)'
+    )
+    assert [w[:10] for w in built.warnings if "less than a whole first cycle" in w] == ["States!C2:"]
 
 
 WIDE, LONG = "age|male|female\n0|1|2\n60+|3|4", "age|sex|qx\n0|male|1\n60+|male|3\n0|Female|2\n60+|Female|4"

@@ -82,6 +82,9 @@ def test_the_zeros_of_a_program_that_cannot_calculate_are_no_saved_values(tmp_pa
         (f"=1<{X}<2", 0, ["AND(a < b, b < c)"]),
         (f"=VLOOKUP({X},'My sums'!A1:B1,2)", 0, ["looks up x", "Table NAME"]),
         (("=FACT('My sums'!A1)", 2), ("=1+2", 2), ["out of date", "My sums!A1 was saved as 2"]),
+        ((f'=IF("y"=2,{X},0)', "#NAME?"), 0, ['the name "y" as text']),
+        (('=IFERROR("cycle"*2,7)', 7), 0, ['the name "cycle" as text']),
+        (("=SUMIF('My sums'!A1:A3,1,Parameters!B1)", 3), 0, ["different sizes"]),
         ("=FACT(3)", 0, ["no saved value"]),
         (("=1/0", "#DIV/0!"), 0, ["#DIV/0!"]),
         (("=#REF!*2", "#REF!"), 0, ["was deleted"]),
@@ -109,10 +112,14 @@ def test_the_other_cells_of_an_array_formula_are_not_taken_for_constants(tmp_pat
     assert "array formula" in refusal(lambda: he.load(path))
 
 
-def test_helper_cells_that_double_at_each_step_are_refused_and_not_written_out(tmp_path):
-    helpers = [[f"={X}"], *([f"=A{n}+A{n}"] for n in range(1, 3000))]
-    path = write_workbook(tmp_path / "m.xlsx", choice("='My sums'!A3000", helpers))
-    assert "too long" in refusal(lambda: he.load(path))
+@pytest.mark.parametrize(
+    ("step", "words"),
+    [("=A{0}+A{0}", "too long"), ("=INDEX(A{0}:B{0},1)", "too long"), ("=MATCH(1,A{0}:B{0})", "can change")],
+)
+def test_a_long_column_of_helper_cells_is_refused_and_not_written_out(step, words, tmp_path):
+    helpers = [[f"={X}"], *([step.format(n)] for n in range(1, 1500))]
+    path = write_workbook(tmp_path / "m.xlsx", choice("='My sums'!A1500", helpers))
+    assert words in refusal(lambda: he.load(path))
 
 
 def test_a_table_cannot_depend_on_a_parameter(tmp_path):
@@ -120,45 +127,6 @@ def test_a_table_cannot_depend_on_a_parameter(tmp_path):
     message = refusal(lambda: he.load(write_workbook(tmp_path / "m.xlsx", sheets)))
     assert "Table t!B2" in message
     assert "depends on x" in message
-
-
-def warnings_of(sheets, path, names=None):
-    return [
-        w for w in he.load(write_workbook(path / "m.xlsx", sheets, names)).warnings if "not used" not in w
-    ]
-
-
-@pytest.mark.parametrize(
-    "x",
-    ["='Follow-up'!B1", "=+'Follow-up'!C1", "=price", "=VLOOKUP(\"a\",'Follow-up'!A:B,2,0)", 3],
-)
-def test_reading_a_parameters_source_cell_in_place_of_the_parameter_earns_a_warning(x, tmp_path):
-    cells = {"Follow-up": [["a", 3, "=B1"], ["b", 4]]}
-    sheets = choice("='Follow-up'!B1*2", x=x, **cells)
-    sheets["Tree"][1][1] = "=VLOOKUP(\"b\",'Follow-up'!A:B,2,0)"
-    (warning,) = warnings_of(sheets, tmp_path, {"x" if x == 3 else "price": "='Follow-up'!$B$1"})
-    assert warning.startswith("Tree!B3: this formula reads Follow-up!B1, and not the parameter x,")
-
-
-@pytest.mark.parametrize("read", ["=Settings!B2", "='My sums'!A1*2"])
-def test_reading_a_setting_or_its_source_earns_a_warning(read, tmp_path):
-    settings = [["setting", "value"], ["willingness to pay", "='My sums'!A1"]]
-    (warning,) = warnings_of(choice("x", [[500]], x=read, Settings=settings), tmp_path)
-    assert warning.startswith("Parameters!B2: ")
-    assert "willingness to pay" in warning
-
-
-@pytest.mark.parametrize("saved", [6, 0])
-def test_a_saved_value_that_is_out_of_date_is_worked_out_again(saved, tmp_path):
-    sheets = choice((f"={X}*'My sums'!B1", 18), [[30, ("=A1*2", saved)]])
-    (warning,) = warnings_of(sheets, tmp_path)
-    assert warning.startswith(f"Tree!B3: My sums!B1 was saved as {saved}, but its cells now give 60")
-    assert result(he.load(tmp_path / "m.xlsx"), "cost") == 180
-
-
-def test_a_zero_that_was_never_calculated_earns_a_warning_beside_real_values(tmp_path):
-    (warning,) = warnings_of(choice(("=FACT(3)", 0), [[("=1+1", 2)]]), tmp_path)
-    assert warning.startswith("Tree!B3: this formula may not have been calculated")
 
 
 def test_long_sums_and_long_columns_of_numbers_can_join_a_parameter(tmp_path):
@@ -181,12 +149,14 @@ def test_a_sheet_can_be_linked_cell_by_cell_to_another(tmp_path):
 
 def test_a_name_that_excel_takes_for_a_cell_is_not_read_as_zero(tmp_path):
     sheets = choice(("=HR1*100", 0), Parameters=[["name", "value"], ["hr1", 2]])
-    assert "Excel takes for a blank cell" in refusal(lambda: warnings_of(sheets, tmp_path))
+    assert "Excel takes for a blank cell" in refusal(
+        lambda: he.load(write_workbook(tmp_path / "m.xlsx", sheets))
+    )
 
 
 def test_a_defined_name_that_moves_with_its_cell_is_refused(tmp_path):
     sheets, names = choice(("=above*2", 6)), {"above": "=Parameters!$B2"}
-    assert "Put $ before" in refusal(lambda: warnings_of(sheets, tmp_path, names))
+    assert "Put $ before" in refusal(lambda: he.load(write_workbook(tmp_path / "m.xlsx", sheets, names)))
 
 
 def test_a_strategy_can_look_up_by_its_own_variable(tmp_path):

@@ -104,6 +104,13 @@ def test_a_formula_that_was_filled_down_moves_only_its_relative_addresses(tmp_pa
     assert result(he.load(path).set(x=5, y=7), "cost") == 20 * 5 + 7
 
 
+def test_a_filled_formula_that_cannot_be_followed_does_no_harm_where_it_is_not_needed(tmp_path):
+    path = write_workbook(tmp_path / "m.xlsx", choice("x", [["=first"], ["=second"]]))
+    first = '<f t="shared" ref="A1:A2" si="0">B1+#SPILL!</f>'
+    rewritten(path, ("<f>first</f>", first), ("<f>second</f>", '<f t="shared" si="0"/>'))
+    assert result(he.load(path), "cost") == 3
+
+
 def test_a_workbook_that_was_saved_without_calculating_earns_a_warning(tmp_path):
     path = write_workbook(tmp_path / "m.xlsx", choice(("=FACT(3)*x_", 6)), {"x_": "=1"})
     rewritten(path, ('fullCalcOnLoad="1"', 'calcMode="manual" calcOnSave="0"'))
@@ -115,6 +122,15 @@ def test_a_copy_keeps_numbers_text_and_truths_apart_on_the_users_own_sheets(tmp_
     copy = copied(rewritten(path, ("<v>0.25</v>", "<v>0.30000000000000004</v>")))
     assert [cell.value for cell in openpyxl.load_workbook(copy)["My sums"]["A"]] == [0.1 + 0.2, "100", True]
     assert result(he.load(copy), "cost") == 3 * (0.1 + 0.2)
+
+
+def test_a_cell_that_is_merged_downwards_stays_so_on_a_sheet_that_gains_a_row(tmp_path):
+    rows = [["setting", "value"], ["discount costs", 0.03], ["discount effects"]]
+    workbook = openpyxl.load_workbook(path := write_workbook(tmp_path / "m.xlsx", choice("x", Settings=rows)))
+    workbook["Settings"].merge_cells("B2:B3")
+    workbook.save(path)
+    copy = openpyxl.load_workbook(copied(path))["Settings"]
+    assert (copy["A4"].value, str(copy.merged_cells)) == ("format", "B2:B3")
 
 
 def test_a_real_zero_stays_a_saved_value_in_a_copy(tmp_path):

@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -13,10 +13,10 @@ from heconomics.model.cell_formulas.workbook import Workbook
 from heconomics.model.curves.sheet import USAGE
 from heconomics.model.formulas.functions import FUNCTIONS
 from heconomics.model.formulas.memory import MEMORY
-from heconomics.model.formulas.parse import NAME
+from heconomics.model.formulas.parse import COMPARISONS, NAME
 from heconomics.model.tables import table_name
 from heconomics.sheets.editing import TAKEN_OUT
-from heconomics.sheets.grid import Cell, CellFormula, key_of
+from heconomics.sheets.grid import ERROR_VALUES, Cell, CellFormula, key_of
 
 _RANDOM = "draws a random number each time. Make it a parameter with a distribution: the PSA draws it."
 _HIDDEN = "hides which cells it reads. Refer to the cells themselves."
@@ -33,7 +33,8 @@ _CLOCK = ("cycle", "state_cycle", "time", "age", "month", "cycle_length")
 def tokens_of(formula: str) -> tuple[Token, ...]:
     if formula == "=":
         raise Untranslatable(
-            "is an array formula, a data table or another kind that cannot be followed. Rewrite it."
+            "is a data table, or of another kind that cannot be followed. Rewrite it; or, if the workbook is "
+            "an .xls file, save it as .xlsx."
         )
     try:
         tokens = Tokenizer(formula).items
@@ -68,13 +69,14 @@ class Dependencies:
         """`origins` are the cells that pass for a parameter or a setting."""
         self.workbook, self.watched = workbook, {*origins, *workbook.settings}
         self.known: dict[Cell, Dependence] = {}
-        # The formulas that depend on nothing, each with the formulas that it uses, and after them.
+        # The formulas and ranges that depend on nothing, each with those that it uses, and after them.
         self.fixed: deque[tuple[Cell, list[Cell]]] = deque()
         # What the model can call and Excel cannot: its tables, and its own functions.
         self.functions = {key_of(name) for sheet in workbook.book.sheets if (name := table_name(sheet.name))}
         self.functions |= {*USAGE, *MEMORY, *(name for name in FUNCTIONS if "_" in name)}
         self._live_words = {*workbook.model_names, *self.functions, *_CLOCK, "rest"}
-        self._areas: dict[tuple[str, range, range], tuple[Dependence, list[Cell]]] = {}
+        # A range is a step of its own, like a formula, so that it is followed once for all that use it.
+        self._ranges: dict[Cell, Area] = {}
 
     def of(self, start: Cell) -> Dependence:
         """Without recursion: a column of helper cells may be thousands long."""
@@ -104,6 +106,8 @@ class Dependencies:
 
     def _direct(self, cell: Cell) -> tuple[Dependence, list[Cell]]:
         """What a formula itself shows, and the other formulas that it uses."""
+        if cell in self._ranges:
+            return self._within(self._ranges[cell])
         found, inner = Dependence(), []
         try:
             for dependence, cells in self._parts(cell):
@@ -114,11 +118,14 @@ class Dependencies:
         return found, inner
 
     def _parts(self, cell: Cell) -> Iterator[tuple[Dependence, list[Cell]]]:
-        for token in tokens_of(str(cell.value)):
+        tokens = tokens_of(str(cell.value))
+        for position, token in enumerate(tokens):
             if token.type == Token.FUNC and token.subtype == Token.OPEN:
                 name = function_of(token)
                 if ":" in name or key_of(name) in _REFUSED:
                     raise Untranslatable(f"calls {name}(), which {_REFUSED.get(key_of(name), _HIDDEN)}")
+                if key_of(name) in ("sumif", "averageif"):
+                    self._refuse_unequal_ranges(name, tokens[position + 1 :], cell)
                 if key_of(name) in self.functions:
                     yield Dependence(name), []
                 elif isinstance(target := self.workbook.references.resolve(name, cell), Cell):
@@ -131,12 +138,33 @@ class Dependencies:
                     f"holds {token.value}. That takes the place of what an .xls file cannot hold, such as a "
                     "reference to a table. Type the formula again, and save the workbook as .xlsx."
                 )
+            elif token.subtype == Token.TEXT and key_of(token.value[1:-1]) in self._live_words:
+                _refuse_quoted_name(token, tokens[max(position - 1, 0) : position + 2], cell)
+
+    def _refuse_unequal_ranges(self, name: str, tokens: Sequence[Token], origin: Cell) -> None:
+        """Excel stretches the last range to the size of the first, and so reads cells that are not named."""
+        depth, outer = 0, []
+        for token in tokens:
+            if (depth := depth + (token.subtype == Token.OPEN) - (token.subtype == Token.CLOSE)) < 0:
+                break
+            outer += [token] if depth == 0 else []
+        if sum(token.type == Token.SEP for token in outer) == 2:
+            ends = (
+                self.workbook.resolve(t.value, origin)
+                for t in (outer[0], outer[-1])
+                if t.subtype == Token.RANGE
+            )
+            if len({(len(end.rows), end.size) for end in ends if isinstance(end, Area)}) > 1:
+                raise Untranslatable(f"gives {name}() two ranges of different sizes. Make them alike.")
 
     def _reference(self, reference: str, origin: Cell) -> tuple[Dependence, list[Cell]]:
         target = self.workbook.resolve(reference, origin)
-        if isinstance(target, Area):
+        if isinstance(target, Area) and target.size == 1:
             _refuse_if_gone(target, origin)
-            return self._area(target)
+            return self._within(target)
+        if isinstance(target, Area):
+            self._ranges[step := Cell(str(target.key), target.sheet.name)] = target
+            return Dependence(), [step]
         if target:
             return Dependence(), [target]
         if not re.fullmatch(NAME, reference.lstrip("@")):
@@ -145,23 +173,20 @@ class Dependencies:
             )
         return Dependence("" if reference.startswith("_xlpm.") else reference), []
 
-    def _area(self, area: Area) -> tuple[Dependence, list[Cell]]:
-        if area.key not in self._areas:
-            workbook, name, bypass, inner = self.workbook, "", None, []
-            for cell in area.filled_cells():
-                place = place_of(cell)
-                if own := workbook.parameters.get(place) or workbook.variables.get(place):
-                    name = name or own
-                if place in workbook.parameters:
-                    continue
-                if isinstance(cell.value, CellFormula):
-                    inner.append(cell)
-                elif not name and self.is_typed_formula(cell):
-                    name = cell.text
-                if place in self.watched:
-                    bypass = bypass or cell
-            self._areas[area.key] = Dependence(name, bypass=bypass), inner
-        return self._areas[area.key]
+    def _within(self, area: Area) -> tuple[Dependence, list[Cell]]:
+        workbook, name, bypass, inner = self.workbook, "", None, []
+        for cell in area.filled_cells():
+            place = place_of(cell)
+            name = name or workbook.parameters.get(place) or workbook.variables.get(place, "")
+            if place in workbook.parameters:
+                continue
+            if isinstance(cell.value, CellFormula):
+                inner.append(cell)
+            elif not name and self.is_typed_formula(cell):
+                name = cell.text
+            if place in self.watched:
+                bypass = bypass or cell
+        return Dependence(name, bypass=bypass), inner
 
     def is_typed_formula(self, cell: Cell) -> bool:
         """Whether it is text that the model reads as a formula with names."""
@@ -171,10 +196,18 @@ class Dependencies:
         return not is_setting and not self._live_words.isdisjoint(map(key_of, re.findall(NAME, cell.text)))
 
 
+def _refuse_quoted_name(word: Token, around: Sequence[Token], origin: Cell) -> None:
+    """In an .xls file, LibreOffice makes text of a name that it does not know."""
+    signs = {token.value for token in around if token.type == Token.OP_IN} - {"&"}
+    if signs - set(COMPARISONS) or (signs and getattr(origin.value, "saved", None) in ERROR_VALUES):
+        raise Untranslatable(
+            f"has the name {word.value} as text, which saving as .xls can cause. Take the quotation marks "
+            "off, and save the workbook as .xlsx."
+        )
+
+
 def _refuse_if_gone(area: Area, origin: Cell) -> None:
     """Where something was and is no more, a saved value is out of date, and Excel would take 0."""
-    if area.size > 1:
-        return
     corner = area.cell()
     is_taken_out = area.sheet.cell(corner.row, 1).value == TAKEN_OUT
     is_missed = corner.blank and key_of(corner.sheet) == "parameters" and '""' not in origin.text

@@ -77,8 +77,12 @@ def _numbers(pieces: Sequence[Piece]) -> list[np.float64]:
     return numbers if len(numbers) == len(pieces) else []
 
 
+def level_of(sign: str) -> int:
+    return next(n for n, signs in enumerate(LEVELS) if sign in signs)
+
+
 def joined(sign: str, first: Piece, *others: Piece) -> Piece:
-    level = next(n for n, signs in enumerate(LEVELS) if sign in signs)
+    level = level_of(sign)
     if not others:
         return first
     if level == 0 and (settled := _compared(sign, first, others[0])):

@@ -1,4 +1,4 @@
-"""One formula's tokens, read by recursive descent in Excel's order of operations.
+"""One formula's tokens, read in Excel's order of operations.
 
 Excel negates before it raises to a power, so that -2^2 is 4, and takes a^b^c from the left.
 """
@@ -11,13 +11,13 @@ from openpyxl.formula.tokenizer import Token
 from heconomics.model.cell_formulas.dependence import function_of, tokens_of
 from heconomics.model.cell_formulas.look_ups import LOOK_UPS
 from heconomics.model.cell_formulas.pieces import (
-    ATOM,
     LEVELS,
     REWRITTEN,
     TOO_LONG,
     Piece,
     called,
     joined,
+    level_of,
     literal,
     negated,
     rewritten,
@@ -55,14 +55,13 @@ class Reader:
         is_next = self.tokens and self.tokens[-1].type == kind and self.tokens[-1].value in values
         return self.tokens.pop().value if is_next else ""
 
-    def chain(self, level: int) -> Piece:
-        if level == ATOM:
-            return self.signed()
-        piece = self.chain(level + 1)
-        while sign := self.accept(Token.OP_IN, *LEVELS[level]):
+    def chain(self, loosest: int) -> Piece:
+        """Operands that are joined by signs of this level or a tighter one."""
+        piece = self.signed()
+        while sign := self.accept(Token.OP_IN, *(sign for signs in LEVELS[loosest:] for sign in signs)):
             if sign == "&":
                 raise Untranslatable(f"joins texts with &, which cannot be translated. {REWRITE}")
-            piece = joined(sign, piece, self.chain(level + 1))
+            piece = joined(sign, piece, self.chain(level_of(sign) + 1))
         return piece
 
     def signed(self) -> Piece:

@@ -147,7 +147,7 @@ class Constants:
     def __init__(self, dependencies: Dependencies, typed: Mapping[Place, Content]) -> None:
         """`typed` holds the meanings of the model's typed cells."""
         self.dependencies, self.typed = dependencies, typed
-        self.look_ups = LookUps(lambda cell: Translator(self).value(cell).value)
+        self.look_ups = LookUps(self._key)
         self._known: dict[Cell, Constant | Untranslatable | ModelError] = {}
         self._stale: dict[Cell, str] = {}
 
@@ -158,12 +158,16 @@ class Constants:
             if stale := next((self._stale[other] for other in used if other in self._stale), ""):
                 self._stale[each] = stale
             try:
-                self._known[each] = self._checked(each)
+                self._known[each] = self._checked(each) if isinstance(each.value, CellFormula) else Constant()
             except (Untranslatable, ModelError) as error:
                 self._known[each] = error
         if not isinstance(found := self._known[cell], Constant):
             raise type(found)(*found.args)
         return found
+
+    def _key(self, cell: Cell) -> float | str | None:
+        is_live = isinstance(cell.value, CellFormula) and self.dependencies.of(cell).name
+        return None if is_live else Translator(self).value(cell).value
 
     def _checked(self, cell: Cell) -> Constant:
         assert isinstance(cell.value, CellFormula)

@@ -10,7 +10,8 @@ import re
 from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import Element
 
-from openpyxl.formula.translate import Translator
+from openpyxl.formula.tokenizer import TokenizerError
+from openpyxl.formula.translate import Translator, TranslatorError
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900, from_excel
@@ -201,10 +202,12 @@ def _formula_text(formula: Element, reference: str, shared: dict[str, Translator
     """A formula that was filled down is stored once, and moved to each of its other cells."""
     if formula.get("t") != "shared":
         return formula.text or ""
-    if formula.text:
-        shared[formula.attrib["si"]] = Translator("=" + formula.text, reference)
-        return formula.text
-    return str(shared[formula.attrib["si"]].translate_formula(reference))
+    try:
+        if formula.text:
+            shared[formula.attrib["si"]] = Translator("=" + formula.text, reference)
+        return formula.text or str(shared[formula.attrib["si"]].translate_formula(reference))
+    except (LookupError, ValueError, TokenizerError, TranslatorError):
+        return formula.text or ""  # It is refused only if the model needs it.
 
 
 def _corners(area: str) -> Corners:
