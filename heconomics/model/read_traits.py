@@ -14,6 +14,7 @@ from heconomics.model.traits import FAMILIES, LIMITED, Drawn, Listed, Trait
 from heconomics.sheets.grid import Cell, Sheet
 from heconomics.sheets.problems import ModelError
 from heconomics.sheets.records import Layout, Record, by_name, header_row
+from heconomics.sheets.summaries import refuse_summary
 
 PATIENT_LIST = replace(LAYOUTS["Population"], columns=("patient",))
 _SYNONYMS = {"shape1": "alpha", "shape2": "beta", "min": "low", "max": "high"}
@@ -40,6 +41,11 @@ def with_traits(structure: Structure, records: list[Record], names: Names) -> St
 
 def _listed(everyone: Subgroup, records: list[Record], names: Names) -> Subgroup:
     by_name(records, "patient", names.problems)
+    for record in records:
+        try:
+            refuse_summary(record["patient"])
+        except ModelError as error:
+            names.problems.errors.append(f"{error} If it is a patient, give them another label.")
     headers = records[0].own_columns(PATIENT_LIST)
     if "share" in headers:
         names.problems.error(

@@ -185,6 +185,7 @@ def test_the_error_of_a_list_is_that_of_chance_within_each_patient():
         ("3||male", "B4"),
         ("3|50|mal", "C4"),
         ("2|50|male", "A4"),
+        ("Mean|65|male", "A4"),
     ],
 )
 def test_a_wrong_row_of_a_list_names_its_cell(row, cell):
