@@ -189,6 +189,17 @@ def test_a_long_chain_of_parameters_and_many_cycles_need_no_deep_recursion():
     assert totals(opened(exported(built), values=True))[0] == pytest.approx([1100 * 1100, 1100, 1100])
 
 
+def test_the_check_of_a_tunnel_fits_in_its_cells_however_many_strategies_have_it():
+    columns = "".join(f"|cost: kind {n}" for n in range(10))
+    built = model(
+        {"counting": "start"},
+        strategies="strategy|start|price\n"
+        + "\n".join(f"A strategy with the number {n}|A|{n}" for n in range(1, 21)),
+        states=f"state|utility{columns}\nA|1" + "|IF(state_cycle = 1, price, 0)" * 10,
+    )
+    assert totals(opened(exported(built), values=True))[:, 0] == pytest.approx(range(10, 201, 10))
+
+
 def test_functions_that_repeat_their_argument_can_be_nested_deeply():
     built = model(states="state|utility\nA|" + "apply_or(" * 30 + "0.5/cycle" + ", 1.1)" * 30)
     odds = [1.1**30, 1.1**30 / 3]

@@ -25,6 +25,8 @@ from heconomics.report.export.workings import WORKINGS, Arm, Shelf, Workings
 
 # How many values of a formula are tried, to learn whether it can be undefined.
 _TRIED = 2**17
+# The most sums that one check of a tunnel takes, so that its formula fits in a cell.
+_COUNTS = 50
 _CURVES = "Survival at the cycle's end, before any cap"
 
 
@@ -84,10 +86,11 @@ class Arms:
                 self.plan.fixed.append(
                     (f"The {what}", f"{length:,} positions; the last holds all who stay longer.")
                 )
-            if counts := list(dict.fromkeys(self._overruns[key])):
-                self.plan.guards.append(
-                    (f"Changes past the end of the {what}", call("MAX", *counts), EXPORT_AGAIN)
-                )
+            counts = list(dict.fromkeys(self._overruns[key]))
+            self.plan.guards += [
+                (f"Changes past the end of the {what}", call("MAX", *counts[n : n + _COUNTS]), EXPORT_AGAIN)
+                for n in range(0, len(counts), _COUNTS)
+            ]
         return done
 
     def _arm(self, arm: Arm) -> Calculated:
