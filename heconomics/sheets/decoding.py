@@ -77,14 +77,14 @@ def _text(data: bytes, encoding: str, path: Path) -> str:
 
 
 def delimiter_of(text: str, choices: str = "\t;,") -> str:
-    """The separator that splits most of the first rows into the same number of cells."""
+    """The separator that splits most of the first rows; of two such, that which does so more evenly."""
     if stated := re.match(r'"?sep=(.)"?[\r\n]', text):
         return stated[1]
 
     first = text[:_SAMPLE].splitlines(keepends=True)[:1000]
     sample = [line for line in first if not is_remark([line], is_set_apart=False)]
 
-    def regularity(delimiter: str) -> int:
+    def regularity(delimiter: str) -> float:
         widths: Counter[int] = Counter()
         lines = sample
         if delimiter == ",":
@@ -94,13 +94,13 @@ def delimiter_of(text: str, choices: str = "\t;,") -> str:
             ]
         try:
             for number, row in enumerate(_split("".join(lines), delimiter, strict=False)):
-                # A sheet may leave out the blank cells that end a row, so any split at all counts a little.
+                # A sheet may leave out the blank cells that end a row, so any split at all counts.
                 widths[len(row)] += len(row) > 1
                 if number == 200:
                     break
         except csv.Error:
             return 0
-        return max(widths.values(), default=0) + widths.total()
+        return widths.total() + max(widths.values(), default=0) / (widths.total() + 1)
 
     scores = {delimiter: regularity(delimiter) for delimiter in choices}
     # Spaces are in most texts, so they separate cells only where nothing else does.

@@ -21,6 +21,13 @@ def test_a_csv_file_is_read_in_its_own_encoding_and_separator(encoding, separato
     assert (result(model, "cost"), model.parameters["label"][0]) == (20, "Coût, total")
 
 
+def test_semicolons_in_every_row_of_a_ragged_sheet_do_not_pass_for_its_separator(tmp_path):
+    folder = save_folder(FRAMES, tmp_path / "model")
+    rows = ["name,label,value,SD,source,notes", "c,a; b,10", "d,a; b,1,", "e,a; b,1,,", "f,a; b,1,,,,"]
+    (folder / "Parameters.csv").write_text("\n".join(rows))
+    assert result(he.load(folder), "cost") == 20
+
+
 @pytest.mark.parametrize(
     ("value", "expected"),
     [(datetime.date(2020, 1, 2), "a date"), ("#DIV/0!", "error values"), (None, "blank")],
