@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from heconomics.analysis.predictions import Setting, exact_if_possible, predict, settings_of
+from heconomics.analysis.predictions import Setting, predict, settings_of
 from heconomics.analysis.quantities import is_share_of_all
 from heconomics.fitting.estimated import pairs_table
 from heconomics.fitting.information import correlation_of, inverted
@@ -55,8 +55,8 @@ def calibrate(model: Model, names: Sequence[str] = (), *, starts: int = STARTS) 
     targets = [target for target in read_targets(model) if target.role == FITTED]
     if not targets:
         raise ModelError('Targets: all are held out. Write "fitted" under "role" on the rows to fit to.')
-    exact = exact_if_possible(model)
-    settings, keys = settings_of(exact, targets), [each.parameter.key for each in free]
+    settings, keys = settings_of(model, targets), [each.parameter.key for each in free]
+    is_noisy = any(setting.model.settings.is_simulated for setting in settings)
     observed, errors = np.array([target.observed for target in targets]), _errors(targets, settings)
 
     def residuals(points: Array) -> Array:
@@ -65,7 +65,7 @@ def calibrate(model: Model, names: Sequence[str] = (), *, starts: int = STARTS) 
         scaled: Array = (values - observed[:, None]) / errors[:, None]
         return scaled
 
-    if not (found := minima(residuals, free, starts, model.settings.seed, noisy=exact.settings.is_simulated)):
+    if not (found := minima(residuals, free, starts, model.settings.seed, noisy=is_noisy)):
         values = predict(settings, targets, Batch())[:, 0]
         raise targets[int(np.isnan(values).argmax())].outcome.error(
             "the model gives this no value at any starting point, as it concerns nobody. Check the row."
@@ -75,7 +75,7 @@ def calibrate(model: Model, names: Sequence[str] = (), *, starts: int = STARTS) 
         f"The model needs its {model.settings.patients:,} simulated patients. Their noise is in the "
         "estimates, and not in the standard errors: use many more than the observed studies had."
     )
-    return replace(result, warnings=(*result.warnings, noise)) if exact.settings.is_simulated else result
+    return replace(result, warnings=(*result.warnings, noise)) if is_noisy else result
 
 
 def _named_in_settings(model: Model) -> list[Free]:

@@ -82,9 +82,13 @@ def with_changes_written(model: Model) -> Model:
     rows = _replaced_rows(model)
     book = with_rows(book, LAYOUTS["Parameters"], rows) if rows else book
     written = read_records(book.sheet("Settings"), LAYOUTS["Settings"], Problems())
-    earlier = [record.row for record in written if setting_named(record["setting"].text) in settings]
-    rows = [{"setting": name, "value": cell.value} for name, cell in settings.items()]
-    return build(with_rows(without_rows(book, "Settings", earlier), LAYOUTS["Settings"], rows))
+    rows, repeats = [], []
+    for name, cell in settings.items():
+        # The setting stays in its row, where a cell formula may be reading it.
+        own = [record for record in written if setting_named(record["setting"].text) == name]
+        rows.append({"setting": own[0]["setting"].text if own else name, "value": cell.value})
+        repeats += [record.row for record in own[1:]]
+    return build(with_rows(without_rows(book, "Settings", repeats), LAYOUTS["Settings"], rows))
 
 
 def _replaced_rows(model: Model) -> list[dict[str, Content]]:

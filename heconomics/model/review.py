@@ -11,10 +11,10 @@ from heconomics.model.formulas.syntax import Formula, LookUp, Number, walk
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.model import FIRST_CYCLE, Model
 from heconomics.model.names import Names
-from heconomics.model.programme import WATCHED
 from heconomics.model.review_programme import review_programme
-from heconomics.model.structure import QALYS, State, TreeNode
+from heconomics.model.structure import QALYS, State
 from heconomics.model.tables import table_name
+from heconomics.model.unreached import review_reach
 from heconomics.sheets.grid import addresses, key_of
 from heconomics.sheets.problems import Problems, nearest
 from heconomics.sheets.records import read_records
@@ -31,7 +31,7 @@ def review(model: Model, names: Names, problems: Problems) -> None:
         _sums_that_are_constant(model, problems)
         return
     _unused(model, names, problems)
-    _unreachable(model, problems)
+    review_reach(model, problems)
     _starting_states(model, problems)
     _odd_rewards(model, problems)
     _unmarked_dead(model, problems)
@@ -144,23 +144,6 @@ def _unused(model: Model, names: Names, problems: Problems) -> None:
     for key, table in model.definitions.tables.items():
         if key not in called | words:
             problems.warn(table.last_key.sheet, f"this table is not used. Call it as {table.name}(age).")
-
-
-def _unreachable(model: Model, problems: Problems) -> None:
-    structure = model.structure
-    reached = set().union(*(structure.reachable(strategy.start) for strategy in structure.strategies))
-    places: dict[str, State | TreeNode] = {**structure.nodes, **structure.states}
-    for key, place in places.items():
-        if key not in reached and key != WATCHED:
-            problems.warn(place.cell, f'nobody can reach "{place.name}". Add a way in, or delete it.')
-    for state in structure.states.values():
-        for earlier, step in zip(state.steps, state.steps[1:], strict=False):
-            if rests := [move.cell for move in earlier.moves if move.chance is None]:
-                problems.warn(
-                    addresses(move.cell for move in step.moves),
-                    f'nobody in "{state.name}" reaches step {step.number}, as the "rest" at {rests[0]} takes '
-                    'all who are left. Put "rest" in the last step.',
-                )
 
 
 def _starting_states(model: Model, problems: Problems) -> None:

@@ -8,7 +8,7 @@ from heconomics.model.model import Model
 from heconomics.model.parameters import Parameter
 from heconomics.model.programme import Programme, outcome_word
 from heconomics.sheets.grid import Cell
-from heconomics.sheets.problems import Problems
+from heconomics.sheets.problems import Problems, suggest
 
 
 def review_programme(model: Model, problems: Problems) -> None:
@@ -116,6 +116,8 @@ def _unused(programme: Programme, problems: Problems) -> None:
             "Hidden states", 'none has disease, so nothing can be found. Write yes under "disease".'
         )
     done = {step.test for step in programme.work_up.values()}
+    known = [test.name for key, test in programme.tests.items() if key in done]
     for key, test in programme.tests.items():
         if key not in done:
-            problems.warn(test.cell, f'"{test.name}" is never done. Give it a step on Work-up, or delete it.')
+            remedy = suggest(test.name, known, "Give it a step on Work-up, or delete it.")
+            problems.warn(test.cell, f'"{test.name}" is never done. {remedy}')

@@ -186,3 +186,17 @@ def test_a_model_that_needs_its_patients_is_calibrated_on_them_with_a_warning():
     assert fit.table["estimate"][0] == pytest.approx(0.2, abs=0.015)
     assert fit.table["se"][0] == pytest.approx(0.01 / 1.6, rel=0.3)
     assert "simulated patients" in fit.warnings[-1]
+
+
+def test_a_scenario_that_alone_needs_its_patients_is_fitted_on_them():
+    built = model(
+        {"engine": "microsimulation", "patients": 4000},
+        parameters="name|value|low|high\np|0.5|0|1\nrisk|p",
+        states="state|utility|dead\nA|1\nDead||yes",
+        transitions="from|to|probability\nA|Dead|risk",
+        scenarios='scenario|name|value\nStudy|risk|p * entries("A")',
+        targets="target|outcome|scenario|time|observed|SD|role\nT|survival|Study|1 year|0.8|0.01|fitted",
+    )
+    fit = he.calibrate(built, "p", starts=1)
+    assert fit.table["estimate"][0] == pytest.approx(0.2, abs=4 * (0.2 * 0.8 / 4000) ** 0.5)
+    assert any("simulated patients" in warning for warning in fit.warnings)

@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 
+import heconomics as he
 from heconomics.fitting.information import hessian, inverted
-from heconomics.fitting.write_back import Estimate, with_estimates
+from heconomics.fitting.write_back import Estimate, with_changes_written, with_estimates
 from heconomics.model.build import build
 from heconomics.model.sampling import draw_parameters
 from heconomics.sheets.read import book_of_frames
 from tests.models import refusal, sheets
+from tests.sheets.spreadsheets import write_workbook
 
 
 def book(**texts):
@@ -64,3 +66,14 @@ def test_earlier_ranges_and_correlations_do_not_outlive_the_estimate():
 def test_a_share_of_a_group_is_not_replaced_alone():
     old = book(parameters="name|value|group\na|0.5|g\nb|0.5|g")
     assert "Parameters!C2" in refusal(lambda: with_estimates(old, [Estimate("a", 0.1)], np.eye(1), "Fitted"))
+
+
+def test_a_replaced_setting_stays_in_the_cell_that_a_formula_reads(tmp_path):
+    grids = {
+        "Settings": [["setting", "value"], ["WTP", 100], ["title", "Priced at a tenth of the threshold"]],
+        "Strategies": [["strategy", "start"], ["Only", "Pay"]],
+        "Tree": [["node", "cost"], ["Pay", "=Settings!B2/10"]],
+    }
+    replaced = he.load(write_workbook(tmp_path / "model.xlsx", grids)).set(willingness_to_pay=500)
+    written = he.Model(with_changes_written(replaced._model))
+    assert he.base_case(written).table["cost"][0] == 50

@@ -133,3 +133,17 @@ def test_thousands_that_are_typed_with_a_point_are_a_question(setting):
 def test_thousands_with_a_point_are_read_where_the_model_has_decimal_commas():
     built = model({"willingness to pay": "20.000"}, states="state|utility\nA|0,5")
     assert result(built, "nmb") == pytest.approx(20_000 * 0.5 * 2)
+
+
+@pytest.mark.parametrize("chance", ["0.2", "0.2 * (1 + time)"])
+def test_a_branch_under_a_misspelt_node_is_refused_though_rest_fills_its_gap(chance):
+    tree = f"node|probability|cost\nSurgery|0.3|1\nSurgry|{chance}|100\nSurgery|rest|2"
+    message = refusal(lambda: model(strategies="strategy|start\nOnly|Surgery", tree=tree))
+    assert message.startswith('Tree!A3: nobody can reach "Surgry", and its branches add up to 0.2')
+    assert message.endswith('Did you mean "Surgery"?')
+
+
+def test_a_whole_node_that_is_not_in_use_is_only_warned_of():
+    tree = "node|probability|cost\nSurgery||1\nSpare|0.3|1\nSpare|0.7|2"
+    (warning,) = model(strategies="strategy|start\nOnly|Surgery", tree=tree).warnings
+    assert 'nobody can reach "Spare"' in warning

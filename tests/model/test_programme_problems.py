@@ -105,3 +105,15 @@ def test_what_is_probably_not_meant_gets_a_warning(texts, words):
 def test_an_impossible_value_that_nobody_meets_is_no_fault():
     built = programme(history="from|to|rate\nFree|Ill|0.2\nIll|Dead|time^(-0.3)")
     assert he.check(built) == ()
+
+
+def test_a_row_under_a_misspelt_schedule_is_warned_of_unless_a_target_follows_it():
+    slip = {
+        "schedules": "schedule|step|months\nYearly|Scan|12, 24\nYealry|Scan|36",
+        "states": "state|utility\nWell|1\nTreated|1",
+    }
+    (warning,) = programme(**slip).warnings
+    assert warning.startswith('Schedules!A3: no strategy or target follows "Yealry"')
+    assert warning.endswith('Did you mean "Yearly"?')
+    targets = "target|outcome|strategy|observed\nT|latency|Yealry|5"
+    assert programme(**slip, targets=targets).warnings == ()
