@@ -7,6 +7,7 @@ from heconomics.analysis.predictions import settings_of
 from heconomics.analysis.scenarios import scenarios
 from heconomics.engines.evaluate import evaluate
 from heconomics.model.model import Model
+from heconomics.model.review_draws import review_draws
 from heconomics.model.sampling import draw_parameters
 from heconomics.model.schedule_family import has_family, read_family
 from heconomics.model.schedule_search import has_search, read_search
@@ -38,6 +39,7 @@ def check(model: Model) -> tuple[str, ...]:
         problems.warnings += scenarios(model, of_noise=False).warnings if model.scenarios else ()
     with problems.collecting():
         draws = draw_parameters(model, draws_to_check(model), model.settings.seed)
+        problems.warnings += review_draws(model, draws)
         problems.warnings += evaluate(
             with_patients(model, quick_patients(model, 40 * draws.size)), draws
         ).warnings

@@ -18,6 +18,7 @@ from heconomics.model.arrays import Array
 from heconomics.model.distributions import Z_95
 from heconomics.model.model import Model
 from heconomics.model.research import Population, Question, Unknown, unknowns_of
+from heconomics.model.review_draws import review_draws
 from heconomics.model.sampling import draw_parameters
 from heconomics.model.sizes import refuse_too_many_draws
 
@@ -86,7 +87,7 @@ def psa(model: Model) -> Sample:
     batch = draw_parameters(model, model.settings.draws, model.settings.seed)
     outcomes = evaluate(model := for_draws(model), batch)
     noise = DrawNoise.of(model, outcomes)
-    warnings = (*outcomes.warnings, *(noise.warnings if noise else ()))
+    warnings = (*outcomes.warnings, *review_draws(model, batch), *(noise.warnings if noise else ()))
     cost, effect, life_years = (outcomes[name] for name in OUTCOMES)
     parameters = {model.parameters[key].name: values for key, values in batch.values.items()}
     return Sample(

@@ -23,6 +23,7 @@ Factors = tuple[Value, ...]
 
 # What is left of 1 after shares that add up to it, through rounding alone.
 _DUST = 1e-14
+_PER_CENT = "Each lies between 0 and 1: five in a hundred is 0.05, or 5% with its sign."
 
 
 def product(factors: Factors) -> Value:
@@ -100,6 +101,7 @@ class Checker:
         least = 1 - ROUNDING if must_be_whole and not has_rest else 0
         if total.min() < least or total.max() > 1 + ROUNDING:
             wrong = (total < least) | (total > 1 + ROUNDING)
+            largest = reduce(np.maximum, (value for value in values if value is not None))
             values = [None if value is None else np.where(wrong, 0, value) for value in values]
             # A sum that is short only because one of its terms is at fault is not a second fault.
             own = reduce(lambda mask, doubt: mask & ~doubt.wrong, self.doubts[doubts_before:], wrong)
@@ -109,7 +111,10 @@ class Checker:
                 own,
                 scope,
                 reach,
-                lambda index, _, total=total: (f"{what} add up to {_sum(element(total, index))}", remedy),
+                lambda index, _, total=total: (
+                    f"{what} add up to {_sum(element(total, index))}",
+                    _PER_CENT if element(largest, index) >= 2 else remedy,
+                ),
             )
             total = np.where(wrong, 0, total)
         left = 1 - total

@@ -36,7 +36,9 @@ def step_chances(
             scope,
             reach,
             what=f'the ways out of "{state.name}"',
-            remedy="If a move applies only to those who took no other (survivors, say), give its row step "
+            remedy='Write "rest" on the row for staying, so that it follows the others.'
+            if any(move.target == state.cell.key and move.chance for move in step.moves)
+            else "If a move applies only to those who took no other (survivors, say), give its row step "
             f"{step.number + 1}. Or give the moves as rates, or draw them together as a dirichlet group.",
             must_be_whole=False,
         )

@@ -104,7 +104,8 @@ def _points(times: Column, values: Column, rows: Indices) -> tuple[Array, Array]
         raise values.cell(int(rows[rises[0]])).error(
             f"survival rises here from {lowest_before[rises[0]]:.3g} to {survival[rises[0]]:.3g}, which is "
             "more than a slip of the hand. Delete points that are off the curve. If the figure shows the "
-            "share who have had the event, enter 1 less it."
+            "share who have had the event, enter 1 less it. If the file holds several endpoints, choose one "
+            "with --where."
         )
     if time[0] <= 0 and survival[0] < 1 - _SLIP:
         raise values.cell(int(rows[0])).error(

@@ -1,5 +1,6 @@
 """From a book to a checked model, with every problem reported at once."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ from heconomics.model.budget import read_budget
 from heconomics.model.correlations import read_correlations
 from heconomics.model.curves.partitions import starts_of, with_partitions
 from heconomics.model.curves.sheet import Curves
+from heconomics.model.formulas.parse import NAME
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.meaning import refuse_other_formats, understood
 from heconomics.model.model import Changes, Model
@@ -18,10 +20,13 @@ from heconomics.model.read_traits import PATIENT_LIST, population_layout, with_t
 from heconomics.model.report_text import read_report_text
 from heconomics.model.research import model_research
 from heconomics.model.review import review
+from heconomics.model.review_periods import review_periods
+from heconomics.model.review_slips import review_slips
 from heconomics.model.settings import RUN_SETTINGS, SETTINGS, read_settings, setting_named, with_run_settings
 from heconomics.model.sizes import refuse_too_deep_a_tree, refuse_too_many_rows
+from heconomics.model.stray_sheets import refuse_matrices, warn_of_other_names
 from heconomics.model.tables import Table, read_tables
-from heconomics.sheets.grid import Book, Cell, key_of
+from heconomics.sheets.grid import Book, Cell, as_written, key_of, text_of
 from heconomics.sheets.problems import Problems, distinct, suggest
 from heconomics.sheets.records import Layout, Record, read_records
 
@@ -57,6 +62,8 @@ def read_changes(pairs: Iterable[tuple[Cell, Cell]], parameters: Collection[str]
             problems.error(name, f'"{name.text}" is neither a parameter nor a setting. {remedy}')
         elif value.blank:
             problems.error(value, f"there is no new value for {name.text}. Enter one.")
+        elif into is to_parameters and (why := _why_not_a_value(name, value)):
+            problems.error(value, why)
         elif key in into:
             problems.error(name, f"{name.text} is given a new value twice. Keep one of them.")
         else:
@@ -65,8 +72,22 @@ def read_changes(pairs: Iterable[tuple[Cell, Cell]], parameters: Collection[str]
     return Changes(to_parameters, to_settings)
 
 
+def _why_not_a_value(name: Cell, value: Cell) -> str:
+    """Why a new value cannot be used, if it is written as a change to the old one."""
+    written = text_of(as_written(value.value))
+    if re.fullmatch(r"\+ ?[\d.,]+ ?%", written):
+        return f'"{written}" would be the value itself, not a rise. Write the new value of {name.text}.'
+    if name.key in map(key_of, re.findall(rf'(?<![\w."])({NAME})(?![\w."]|\s*\()', value.text)):
+        return (
+            f"the new value takes the place of {name.text}, so it cannot use it. Write its number, as in "
+            "300 * 0.7. Or multiply it in the model by a parameter that is 1, and replace that."
+        )
+    return ""
+
+
 def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: Problems) -> Model:
     refuse_other_formats(book)
+    refuse_matrices(book)
     layouts = LAYOUTS | {"Population": population_layout(book.sheet("Population"))}
     records = {name: read_records(book.sheet(name), layout, problems) for name, layout in layouts.items()}
     refuse_too_many_rows(records)
@@ -114,6 +135,10 @@ def _read(book: Book, changes: Changes, tables: Mapping[str, Table], problems: P
         ),
     )
     review(model, names, problems)
+    warn_of_other_names(book, problems)
+    if not problems.errors:
+        review_periods(model, names, problems)
+        review_slips(model, names, problems)
     return model
 
 

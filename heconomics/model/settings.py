@@ -221,6 +221,12 @@ def read_settings(
     settings = Settings(**values, cells=cells)
     if settings.effects == "lower is better" and "effect name" not in cells:
         settings = replace(settings, effect_name="DALYs")
+    if key_of(settings.effect_name) in ("daly", "dalys") and "effects" not in cells:
+        problems.error(
+            cells["effect name"][0],
+            'more DALYs would count as better. Add the row "effects | lower is better"; or, for DALYs that '
+            'are averted, "effects | higher is better".',
+        )
     if settings.is_simulated and "draws" not in cells:
         settings = replace(settings, draws=settings.draws // 10)
     if "cycle length" in replaced and read_duration(length_as_written).years != settings.years_a_cycle:

@@ -155,7 +155,9 @@ def spelled_out(family: str, arguments: Mapping[str, float], cell: Cell) -> Dist
 
 def _from_value(stated: Stated, value: float, problems: Problems) -> Distribution | None:
     if stated.sd is not None:
-        return _by_moments(stated.family, value, stated.sd, stated.cell)
+        distribution = _by_moments(stated.family, value, stated.sd, stated.cell)
+        _warn_if_relative(stated, value, stated.sd, problems)
+        return distribution
     if stated.interval is None:
         if value == 0 or (stated.family, value) == ("beta", 1):
             return None
@@ -179,6 +181,26 @@ def _from_value(stated: Stated, value: float, problems: Problems) -> Distributio
     return distribution
 
 
+def _warn_if_relative(stated: Stated, value: float, sd: float, problems: Problems) -> None:
+    """Of an SD that is a share of the value, or the standard error of its logarithm."""
+    if stated.family in ("gamma", "lognormal") and sd <= 0.5 and sd <= 0.003 * value and value >= 50:
+        problems.warn(
+            stated.cell,
+            f"an SD of {sd:g} leaves a value of {value:g} all but certain. It is in the value's own units: "
+            f"for {100 * sd:.3g}% of the value, write {sd * value:.6g}.",
+        )
+    elif (
+        stated.family == "lognormal" and stated.interval and stated.interval[0] > 0 and abs(value - 1) > 0.15
+    ):
+        of_log = math.log(stated.interval[1] / stated.interval[0]) / (2 * Z_95)
+        if math.isclose(sd, of_log, rel_tol=0.03):
+            problems.warn(
+                stated.cell,
+                f"by its low and high, the SD of {sd:g} is that of the logarithm, but it is taken as that of "
+                "the value. Clear the SD, and the interval is used.",
+            )
+
+
 def _by_moments(family: str, mean: float, sd: float, cell: Cell) -> Distribution:
     """The method of moments (Briggs, Claxton and Sculpher 2006)."""
     if family == "normal":
@@ -196,6 +218,11 @@ def _by_moments(family: str, mean: float, sd: float, cell: Cell) -> Distribution
             )
         total = mean * (1 - mean) / sd**2 - 1
         return Beta(mean * total, (1 - mean) * total)
+    if mean <= 0 and family == "lognormal":
+        raise cell.error(
+            f"a lognormal's mean is above 0, and this is {mean:g}. If that is a logarithm, give "
+            f"EXP({mean:g}) as the value, and lognormal(meanlog={mean:g}, sdlog={sd:g}) with no SD."
+        )
     if mean <= 0:
         raise cell.error(
             f"a {family}'s mean is above 0, and this is {mean:g}. Enter a saving or a loss as a positive "
