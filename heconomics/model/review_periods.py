@@ -21,6 +21,8 @@ _PERIODS = {
 }
 # What people's chance of dying in a year is at 80, in any country's table of the last fifty years.
 _DEATH_AT_80 = (0.03, 0.16)
+# From each cell: a long chain of parameters would be followed again from every state.
+_NAMES_FOLLOWED = 30
 
 
 class _Place(NamedTuple):
@@ -35,6 +37,7 @@ def review_periods(model: Model, names: Names, problems: Problems) -> None:
     for place in _places(model):
         if not place.period and _power(place.formula.node, powers) == 1:
             _converted_twice(model, place, problems)
+        _function_of_the_other_column(place, problems)
         for node in _as_they_stand(place.formula.node, names):
             if isinstance(node, LookUp) and place.column == "probability":
                 _yearly_table(model, place, node, problems)
@@ -63,6 +66,13 @@ def _converted_twice(model: Model, place: _Place, problems: Problems) -> None:
             f'this is worked out for one cycle, but "{place.column}" is for a year, so it is scaled twice. '
             f"Give the figure for a year{f', or move this one to {column}' if column else ''}.",
         )
+
+
+def _function_of_the_other_column(place: _Place, problems: Problems) -> None:
+    call = re.fullmatch(r"(curve_prob|curve_rate|prob_to_rate) ?\([^()]*\)", place.formula.cell.key)
+    gives = "probability" if call and call[1] == "curve_prob" else "rate"
+    if call and {gives, place.column} == {"probability", "rate"}:
+        problems.warn(place.formula.cell, f'{call[1]}() gives a {gives}. Move this to the column "{gives}".')
 
 
 def _yearly_table(model: Model, place: _Place, call: LookUp, problems: Problems) -> None:
@@ -109,7 +119,7 @@ def _labelled(model: Model, place: _Place, name: Name, problems: Problems) -> No
 def _as_they_stand(node: Node, names: Names) -> Iterator[Name | LookUp]:
     """The tables and the plain numbers' names that give a formula its value with no change of period."""
     waiting, seen = [node], set()
-    while waiting:
+    while waiting and len(seen) < _NAMES_FOLLOWED:
         match node := waiting.pop():
             case LookUp():
                 yield node

@@ -20,6 +20,7 @@ def warnings_of(utility="0.8", cost="", annual="", chance="0.01|", row="", setti
 
 
 LIFE = {"table_life": "age|qx\n60|0.01\n80+|0.06"}
+CURVE = {"curves": "curve|distribution|time unit\nos|exponential(rate=0.1)|years"}
 ARMS = {"strategies": "strategy|start|on\nOld|A|0\nNew|A|1"}
 START = {"strategies": "strategy|start\nOnly|Surgery"}
 TREE = "node|branch|probability|QALYs|go to\nSurgery|well|0.9||A\nSurgery|{}|rest|{}"
@@ -39,6 +40,9 @@ STAYING = "from|to|probability\nA|Dead|0.02\nA|A|{}"
             {"chance": "|prob_to_rate(rate_to_prob(0.1), cycle_length)"},
             'move this one to "probability"',
         ),
+        ({"chance": "|curve_prob(os)", **CURVE}, {"chance": "|curve_rate(os)"}, 'column "probability"'),
+        ({"chance": "curve_rate(os)|", **CURVE}, {"chance": "curve_prob(os)|"}, 'column "rate"'),
+        ({"chance": "prob_to_rate(0.1, 1)|"}, {"chance": "|prob_to_rate(0.1, 1)"}, 'column "rate"'),
         ({"utility": "0.8 * cycle_length"}, {"utility": "0.8 - 0.01 * cycle * cycle_length"}, "scaled twice"),
         ({"annual": "IF(age > 65, 90 * cycle_length, 0)"}, {"annual": "90 * time"}, 'this one to "cost"'),
         ({"chance": "p|", "row": "p|0.1|Annual risk"}, {"chance": "per_cycle(p, 1)|"}, "per_cycle(p, 1)"),
