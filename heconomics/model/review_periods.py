@@ -118,7 +118,7 @@ def _labelled(model: Model, place: _Place, name: Name, problems: Problems) -> No
 
 def _as_they_stand(node: Node, names: Names) -> Iterator[Name | LookUp]:
     """The tables and the plain numbers' names that give a formula its value with no change of period."""
-    waiting, seen = [node], set()
+    waiting, seen = [node], set[str]()
     while waiting and len(seen) < _NAMES_FOLLOWED:
         match node := waiting.pop():
             case LookUp():
