@@ -97,7 +97,7 @@ class Outputs:
 
     def write(self, report: "FitReport", warnings: Sequence[str], book: "Book | None" = None) -> None:
         """A fit that gives no copy of its model has failed, which is an error once it is reported."""
-        from heconomics.cli.terminal import show_table, show_text, show_warnings
+        from heconomics.cli.terminal import show_folder, show_table, show_text, show_warnings
         from heconomics.report.document import Paragraph, Table
         from heconomics.report.fit_files import NO_TERMS, save_fit
         from heconomics.report.model_files import save_model
@@ -111,9 +111,7 @@ class Outputs:
                 show_table(block, NO_TERMS)
             elif isinstance(block, Paragraph):
                 show_text(f"{block.text}\n", "bold" if block.is_lead else "")
-        show_text(
-            f"Report: {self.folder / 'report.html'}" if "html" in self.forms else f"Results: {self.folder}"
-        )
+        show_folder(self.folder, self.forms)
         if book:
             show_text(f"Model with the estimates: {self.copy}")
         show_warnings(warnings)

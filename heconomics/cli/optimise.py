@@ -64,7 +64,7 @@ def optimise(
     """Find the best test schedule for each subgroup and number of tests."""
     from heconomics.analysis.schedules.as_strategies import with_best_strategies
     from heconomics.analysis.schedules.optimise import optimise as search
-    from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.cli.terminal import progress_bar, show_folder, show_table, show_text, show_warnings
     from heconomics.engines.cluster import cluster
     from heconomics.report.model_files import check_target, save_model
     from heconomics.report.search_files import save_search
@@ -84,5 +84,8 @@ def optimise(
         show_text(table.caption, "bold")
         show_table(table, result.terms)
     show_text("\n".join(search_summary(result)), "bold")
-    show_text(f"\nResults: {folder}" + (f"\nModel with these strategies: {copy}" if copy else ""))
+    show_text("")
+    show_folder(folder, forms)
+    if copy:
+        show_text(f"Model with these strategies: {copy}")
     show_warnings([*model.warnings, *result.warnings])

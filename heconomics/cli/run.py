@@ -56,7 +56,7 @@ def run(
 ) -> None:
     """Run every analysis, and write the report."""
     from heconomics.analysis.run import run as analyse
-    from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.cli.terminal import progress_bar, show_folder, show_table, show_text, show_warnings
     from heconomics.engines.cluster import cluster
     from heconomics.report.conclusion import conclusion
     from heconomics.report.output import save
@@ -77,5 +77,6 @@ def run(
     show_text(lead, "bold")
     for sentence in grounds:
         show_text(f"- {sentence}")
-    show_text(f"\nReport: {folder / 'report.html'}" if "html" in forms else f"\nResults: {folder}")
+    show_text("")
+    show_folder(folder, forms)
     show_warnings(analyses.warnings)

@@ -159,7 +159,7 @@ def _deliver(
     forms: list[str],
 ) -> None:
     """The first of `tables` is in results.json as well."""
-    from heconomics.cli.terminal import show_table, show_text, show_warnings
+    from heconomics.cli.terminal import show_folder, show_table, show_text, show_warnings
     from heconomics.report.data_files import records
     from heconomics.report.document import Paragraph
     from heconomics.report.short_report import save_short_report
@@ -178,5 +178,6 @@ def _deliver(
     show_text(shown.caption, "bold")
     show_table(shown, result.terms)
     show_text(summary, "bold")
-    show_text(f"\nResults: {folder}")
+    show_text("")
+    show_folder(folder, forms)
     show_warnings(warnings)

@@ -50,7 +50,7 @@ def validate(
 ) -> None:
     """Set the model beside its Targets sheet."""
     from heconomics.analysis.validation import validate as compare
-    from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.cli.terminal import progress_bar, show_folder, show_table, show_text, show_warnings
     from heconomics.engines.cluster import cluster
     from heconomics.report.validation_files import save_validation
     from heconomics.report.validation_tables import lines_table, target_tables, validation_summary
@@ -64,7 +64,8 @@ def validate(
         show_text(table.caption, "bold")
         show_table(table, result.terms)
     show_text(validation_summary(result), "bold")
-    show_text(f"\nResults: {folder}")
+    show_text("")
+    show_folder(folder, forms)
     show_warnings([*model.warnings, *result.warnings])
 
 
@@ -112,7 +113,7 @@ def calibrate(
 ) -> None:
     """Fit parameters to the Targets sheet, and write a copy of the model with them."""
     from heconomics.analysis.validation import validate as compare
-    from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.cli.terminal import progress_bar, show_folder, show_table, show_text, show_warnings
     from heconomics.engines.cluster import cluster
     from heconomics.fitting.calibration import calibrate as fit_to_targets
     from heconomics.fitting.write_back import with_changes_written
@@ -135,5 +136,7 @@ def calibrate(
     show_table(estimates_table(result), validation.terms)
     show_text(calibration_summary(result), "bold")
     show_text(validation_summary(validation))
-    show_text(f"\nResults: {folder}\nCalibrated model: {copy}")
+    show_text("")
+    show_folder(folder, forms)
+    show_text(f"Model with the estimates: {copy}")
     show_warnings([*model.warnings, *result.warnings, *validation.warnings])

@@ -2,8 +2,9 @@
 
 import io
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import click
 from rich import box, progress, table
@@ -54,6 +55,11 @@ def show_table(content: Table, terms: Terms) -> None:
             grid.add_row(*map(Text, line))
         console.print(grid)
         console.print()
+
+
+def show_folder(folder: Path, forms: Collection[str]) -> None:
+    """Say what to open: the report where there is one."""
+    show_text(f"Report: {folder / 'report.html'}" if "html" in forms else f"Results: {folder}")
 
 
 def show_warnings(warnings: Iterable[str]) -> None:

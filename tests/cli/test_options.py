@@ -47,6 +47,16 @@ def test_help_states_the_folder_that_is_written(name, arguments, tmp_path, monke
     assert Path(folder, "results.json").exists()
 
 
+@pytest.mark.parametrize(("forms", "line"), [("html", "Report: out/report.html"), ("none", "Results: out")])
+def test_a_trial_ends_by_saying_what_to_open(forms, line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    workbook_of(read_page("schedule-tutorial"), "scans.xlsx")
+    arms = ["Yearly", "Twice a year", "--outcome", "latency", "--patients", 20]
+    outcome = command("trial", "scans.xlsx", *arms, "-o", "out", "--format", forms)
+    assert outcome.stdout.splitlines()[-1].replace("\\", "/") == line
+    assert Path(line.split()[-1]).exists()
+
+
 def test_a_sheet_follows_its_workbook_after_a_colon(tmp_path):
     sheets = {"Few": [["years", "event"], [1, 1], [3, 1]], "Many more": [["years", "event"], [1, 1], [7, 1]]}
     path = write_workbook(tmp_path / "données.xlsx", sheets)
