@@ -22,6 +22,7 @@ from heconomics.analysis.verification.verify import Verification, verify
 from heconomics.engines.work import working
 from heconomics.model.formulas.functions import ROUNDING
 from heconomics.model.model import Model
+from heconomics.model.targets import has_targets
 from heconomics.sheets.problems import ModelError, distinct, suggest
 
 ANALYSES = (
@@ -36,6 +37,15 @@ ANALYSES = (
     "validation",
     "verification",
 )
+_NEEDS = {
+    "tornado": "it needs a parameter with a range",
+    "threshold": "it needs two strategies, and a parameter with a range",
+    "two-way": "it needs two parameters with ranges",
+    "multi-way": 'it needs the setting "multi-way"',
+    "scenarios": "it needs a Scenarios sheet",
+    "budget": "it needs a Budget sheet",
+    "validation": "it needs a Targets sheet",
+}
 Result = TypeVar("Result")
 
 
@@ -72,6 +82,8 @@ def run(model: Model, only: Collection[str] | None = None, *, patient_output: bo
     settings, wanted, warnings = model.settings, set(only or ANALYSES), list(model.warnings)
 
     def step(name: str, stage: str, analyse: Callable[[], Result], *, possible: bool = True) -> Result | None:
+        if name in (only or ()) and not possible:
+            warnings.append(f'"{name}" was asked for, and is left out: {_NEEDS[name]}.')
         if name not in wanted or not possible:
             return None
         with working(stage=stage):
@@ -89,17 +101,19 @@ def run(model: Model, only: Collection[str] | None = None, *, patient_output: bo
         lambda: thresholds(model, all_spans(model), bars.swept if bars else None),
         possible=has_ranges and has_choice,
     )
-    maps = (
-        step("two-way", "Two-way", lambda: [two_way(model, *p) for p in _pairs(model, bars, warnings)]) or []
+    maps = step(
+        "two-way",
+        "Two-way",
+        lambda: [two_way(model, *pair) for pair in _pairs(model, bars, warnings)],
+        possible=bool(settings.two_way) or len(all_spans(model)) > 1,
     )
-    sets = (
-        step(
-            "multi-way",
-            "Multi-way",
-            lambda: [one_way(model, s) for s in _spans(model, settings.multi_way, warnings)],
-        )
-        or []
+    sets = step(
+        "multi-way",
+        "Multi-way",
+        lambda: [one_way(model, spans) for spans in _spans(model, settings.multi_way, warnings)],
+        possible=bool(settings.multi_way),
     )
+    maps, sets = maps or [], sets or []
     others = step("scenarios", "Scenarios", lambda: scenarios(model), possible=bool(model.scenarios))
     budget = step(
         "budget",
@@ -108,7 +122,12 @@ def run(model: Model, only: Collection[str] | None = None, *, patient_output: bo
         possible=bool(model.budget),
     )
     sample = step("psa", "PSA", lambda: psa(model))
-    compared = step("validation", "Validation", lambda: validation_for_report(model, warnings))
+    compared = step(
+        "validation",
+        "Validation",
+        lambda: validation_for_report(model, warnings),
+        possible=has_targets(model),
+    )
     checks = step("verification", "Verification", lambda: verify(base, sample))
     if sample and not sample.parameters:
         warnings.append("Parameters: none has a distribution, so the PSA shows no parameter uncertainty.")
@@ -152,7 +171,7 @@ def _spans(model: Model, rows: tuple[tuple[str, ...], ...], warnings: list[str])
 
 def _pairs(model: Model, bars: Tornado | None, warnings: list[str]) -> list[list[Span]]:
     """The pairs that the model names, or else the two widest bars of the tornado that can move apart."""
-    if model.settings.two_way or len(all_spans(model)) < 2:
+    if model.settings.two_way:
         return _spans(model, model.settings.two_way, warnings)
     first, *others = (span(model, name) for name in (bars or tornado(model)).bars()["parameter"])
     return [[first, other] for other in others if _can_differ(model, first, other)][:1]

@@ -15,7 +15,7 @@ from heconomics.engines.evaluate import evaluate
 from heconomics.engines.surveillance.trials import Trials
 from heconomics.model.arrays import Array
 from heconomics.model.model import Model
-from heconomics.model.targets import Target, has_targets, read_targets
+from heconomics.model.targets import Target, read_targets
 from heconomics.sheets.problems import ModelError, Problems, distinct
 
 TRIALS = 1000
@@ -96,7 +96,7 @@ def validate(model: Model, trials: int = TRIALS) -> Validation:
 def validation_for_report(model: Model, warnings: list[str]) -> Validation | None:
     """A run does not stop for its targets: a shorter horizon, say, may have left one out of reach."""
     try:
-        return validate(model) if has_targets(model) else None
+        return validate(model)
     except ModelError as error:
         warnings += [f"{problem} (So the targets are left out of this report.)" for problem in error.problems]
         return None

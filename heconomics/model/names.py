@@ -108,7 +108,8 @@ class Names:
     def _declare(self, declaration: Declaration) -> None:
         name = declaration.name
         if not re.fullmatch(NAME, name.text):
-            better = re.sub(r"\W+", "_", name.text).strip("_0123456789") or "p_relapse"
+            better = re.sub(r"\W+", "_", name.text).strip("_") or "p_relapse"
+            better = f"p_{better}" if better[0].isdigit() else better
             raise name.error(
                 f'"{name.text}" cannot be used in a formula. A name starts with a letter and has only '
                 f'letters, digits and underscores, as in "{better}".'
@@ -179,6 +180,12 @@ class Names:
         if name.key in self.curves.records:
             return (
                 f'"{name.spelled}" is a curve. Write survival({name.spelled}), or curve_prob({name.spelled}).'
+            )
+        if name.key in ("strategy", "subgroup"):
+            sheet = "Strategies" if name.key == "strategy" else "Population"
+            return (
+                f"a formula does not know the {name.key} by its name. Add a column to {sheet} with what "
+                "differs, and use that column's header."
             )
         otherwise = "Add it to Parameters."
         if re.fullmatch(r"[A-Z]{1,2}\d+", name.spelled):

@@ -33,7 +33,7 @@ def review(model: Model, names: Names, problems: Problems) -> None:
     _unused(model, names, problems)
     review_reach(model, problems)
     _starting_states(model, problems)
-    _odd_rewards(model, problems)
+    _rewards_of_the_dead(model, problems)
     _unmarked_dead(model, problems)
     _cycle_of_a_tree(model, names, problems)
 
@@ -222,7 +222,7 @@ def _all_leave(key: str, state: State, scope: Scope) -> bool:
     return False
 
 
-def _odd_rewards(model: Model, problems: Problems) -> None:
+def _rewards_of_the_dead(model: Model, problems: Problems) -> None:
     are_qalys = key_of(model.settings.effect_name) in ("qalys", "qaly")
     for state in model.structure.states.values():
         for amount in state.recurring:
@@ -233,7 +233,3 @@ def _odd_rewards(model: Model, problems: Problems) -> None:
                     f'the dead earn this in every cycle. For an amount at death, use "entry cost" or "entry '
                     f'QALYs" of "{state.name}".',
                 )
-            elif (
-                are_qalys and amount.item == QALYS and any(s.value(formula.node) > 1 for s in _scopes(model))
-            ):
-                problems.warn(formula.cell, "this utility is above 1, which is full health. Check it.")

@@ -6,7 +6,7 @@ from heconomics.model.batch import Batch
 from heconomics.model.distributions import Beta, Dirichlet
 from heconomics.model.formulas.functions import ROUNDING
 from heconomics.model.model import Model
-from heconomics.model.review_slips import amounts_of, counts_qalys, first_scopes
+from heconomics.model.review_slips import amounts_of, counts_qalys, first_scopes, utilities_of
 from heconomics.model.structure import QALYS
 from heconomics.sheets.problems import distinct
 
@@ -15,9 +15,8 @@ _WORTH_A_WARNING = 0.01
 
 
 def review_draws(model: Model, batch: Batch) -> tuple[str, ...]:
-    draws, programme = batch.part(0, _LOOKED_AT).values, model.structure.programme
-    states = [*model.structure.states.values(), *(programme.states.values() if programme else ())]
-    utilities = [a.formula for s in states for a in s.yearly if a.item == QALYS and counts_qalys(model)]
+    draws = batch.part(0, _LOOKED_AT).values
+    utilities = utilities_of(model) if counts_qalys(model) else []
     # A difference of costs, or a regression's coefficient, is rightly below 0 at times: both must be.
     negative = {key for key, values in draws.items() if values.min() < 0 < (model.parameters[key].value or 0)}
     costs = [a.formula for a in amounts_of(model) if a.item != QALYS] if negative else []

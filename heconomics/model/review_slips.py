@@ -26,6 +26,7 @@ def review_slips(model: Model, names: Names, problems: Problems) -> None:
     if programme := model.structure.programme:
         _surveillance(model, programme, problems)
     if counts_qalys(model):
+        _utilities_off_the_scale(model, problems)
         _losses_that_gain(model, problems)
         _ends_without_qalys(model, problems)
 
@@ -51,6 +52,13 @@ def amounts_of(model: Model) -> Iterator[Amount]:
     for state in model.structure.states.values():
         yield from (*state.recurring, *state.on_entry)
         yield from (amount for move in state.moves for amount in move.amounts)
+
+
+def utilities_of(model: Model) -> list[Formula]:
+    """Those of the states and the hidden states."""
+    programme = model.structure.programme
+    states = [*model.structure.states.values(), *(programme.states.values() if programme else ())]
+    return [amount.formula for state in states for amount in state.yearly if amount.item == QALYS]
 
 
 def _rows_for_staying(model: Model, problems: Problems) -> None:
@@ -117,10 +125,6 @@ def _discounting_in_a_tree(model: Model, problems: Problems) -> None:
 def _surveillance(model: Model, programme: Programme, problems: Problems) -> None:
     if programme.work_up and all(route.next != DIAGNOSE for route in programme.routes):
         problems.warn("Work-up", 'no row has "diagnose" under "next", so no test can find anything. Add one.')
-    for state in programme.states.values() if counts_qalys(model) else ():
-        for utility in (amount.formula for amount in state.yearly if amount.item == QALYS):
-            if any(scope.value(utility.node) > 1 for scope in first_scopes(model, [utility])):
-                problems.warn(utility.cell, "this utility is above 1, which is full health. Check it.")
     key, first = next(iter(programme.states.items()))
     for step in programme.work_up.values() if not first.disease else ():
         chances = programme.tests[step.test].chances.get(key, {})
@@ -132,6 +136,15 @@ def _surveillance(model: Model, programme: Programme, problems: Problems) -> Non
                     f'most of those in "{first.name}" get this result. If the figure is a specificity, '
                     "write 1 less it.",
                 )
+
+
+def _utilities_off_the_scale(model: Model, problems: Problems) -> None:
+    for utility in utilities_of(model):
+        values = [scope.value(utility.node) for scope in first_scopes(model, [utility])]
+        if any(value > 1 + ROUNDING for value in values):
+            problems.warn(utility.cell, "this utility is above 1, which is full health. Check it.")
+        elif any(value < -1 for value in values):
+            problems.warn(utility.cell, "this utility is below -1, far worse than death. Check it.")
 
 
 def _losses_that_gain(model: Model, problems: Problems) -> None:

@@ -237,3 +237,11 @@ def test_curves_that_cross_for_some_patients_are_not_capped_in_silence(populatio
         100 * share, rel=0.1
     )
     assert any("in 5 of 5 draws" in text for text in he.psa(built, draws=5).warnings)
+
+
+@pytest.mark.parametrize(
+    "name", ["tornado", "threshold", "two-way", "multi-way", "scenarios", "budget", "validation"]
+)
+def test_an_analysis_that_is_asked_for_and_cannot_be_done_says_what_it_needs(name):
+    (warning,) = he.run(choice("50", "1"), only=[name]).warnings
+    assert warning.startswith(f'"{name}" was asked for, and is left out: it needs')

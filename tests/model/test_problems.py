@@ -91,6 +91,7 @@ def test_a_fault_is_refused_and_named(change, expected):
             "the mean of this distribution",
         ),
         ({"parameters": "name|value|low|high|distribution\np_relapse|0.1|0.09|0.3|beta"}, "95% interval"),
+        ({"states": "state|utility|dead\nA|-5\nB|0.5\nDead||yes"}, "below -1"),
         ({"states": "state|utility|dead\nA|85\nB|0.5\nDead||yes"}, "above 1"),
         ({"states": "state|utility|dead|cost\nA|1\nB|0.5\nDead||yes|9"}, "the dead earn this"),
     ],
@@ -147,3 +148,14 @@ def test_a_whole_node_that_is_not_in_use_is_only_warned_of():
     tree = "node|probability|cost\nSurgery||1\nSpare|0.3|1\nSpare|0.7|2"
     (warning,) = model(strategies="strategy|start\nOnly|Surgery", tree=tree).warnings
     assert 'nobody can reach "Spare"' in warning
+
+
+def test_a_formula_that_asks_for_the_strategy_is_sent_to_its_columns():
+    states = 'state|utility\nA|IF(strategy = "Only", 1, 0.5)'
+    assert "Add a column to Strategies" in refusal(lambda: model(states=states))
+
+
+def test_the_name_that_is_offered_keeps_its_digits():
+    assert 'as in "p_2nd_line_3"' in refusal(
+        lambda: model(**GOOD | {"parameters": "name|value\n2nd line 3|1"})
+    )
