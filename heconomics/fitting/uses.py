@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator
 from heconomics.model.column_kinds import LABELS
 from heconomics.model.formulas.parse import NAME
 from heconomics.model.layouts import LAYOUTS
-from heconomics.sheets.grid import Book, Cell, CellFormula, as_written, key_of
+from heconomics.sheets.grid import Book, Cell, key_of
 from heconomics.sheets.records import column_keys, header_row
 
 
@@ -31,11 +31,6 @@ def variables_of(book: Book) -> dict[str, Cell]:
     sheets = ((book.sheet(name), LAYOUTS[name].columns[0]) for name in ("Strategies", "Population"))
     rows = (sheet.filled_cells(header_row(sheet, first)) for sheet, first in sheets if sheet and sheet.rows)
     return {cell.key: cell for row in rows for cell in row}
-
-
-def has_cell_formulas(book: Book) -> bool:
-    values = (as_written(value) for sheet in book.sheets for row in sheet.rows for value in row)
-    return any(isinstance(value, CellFormula) for value in values)
 
 
 def _cells(book: Book) -> Iterator[Cell]:

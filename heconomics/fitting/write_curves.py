@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from heconomics.fitting.curve_parameters import covariate_means, distribution_of, estimates_of, word_of
 from heconomics.fitting.survival import Fit
-from heconomics.fitting.uses import has_cell_formulas, names_in, uses_of_names, variables_of
+from heconomics.fitting.uses import names_in, uses_of_names, variables_of
 from heconomics.fitting.write_back import with_estimates
 from heconomics.model.curves.families import family_key
 from heconomics.model.curves.layouts import CURVES
 from heconomics.model.formulas.parse import NAME
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.meaning import understood
-from heconomics.sheets.editing import with_rows, without_rows
+from heconomics.sheets.editing import has_cell_formulas, with_rows, without_rows
 from heconomics.sheets.grid import Book, Content, Sheet, addresses, key_of
 from heconomics.sheets.problems import ModelError, Problems, distinct
 from heconomics.sheets.records import Record, read_records
