@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from heconomics.model.budget import WORLDS
 from heconomics.model.cell_formulas.references import Place, References, place_of
 from heconomics.model.cell_formulas.workbook import Workbook
 from heconomics.model.column_kinds import RANGES, WORDS
@@ -20,6 +21,7 @@ from heconomics.sheets.grid import Book, Cell, CellFormula, Content, Sheet, Unde
 from heconomics.sheets.numerals import Convention
 from heconomics.sheets.problems import ModelError, Problems
 from heconomics.sheets.records import REMARKS, column_keys, header_row
+from heconomics.sheets.synonyms import remark_meant
 
 _WORD_SETTINGS = ("title", "currency", "price year", "perspective", "effect name", "comparator")
 _REST = ("c", "#", "complement", "remainder", "residual")
@@ -100,8 +102,9 @@ def refuse_other_formats(book: Book) -> None:
             unknown += [others] if others else []
     if not any(map(book.sheet, LAYOUTS)) or (len(unknown) > 1 and sum(map(len, unknown)) > known):
         sheets = ", ".join(f"{sheet.name} ({len(sheet.rows):,} rows)" for sheet in book.sheets)
+        has = f"Its sheets are {sheets}" if sheets else "It has no sheets"
         raise ModelError(
-            f"{book.name}: this is not a heconomics model. Its sheets are {sheets}, where a model has "
+            f"{book.name}: this is not a heconomics model. {has}, where a model has "
             'Settings, Parameters, Strategies and so on, with their own columns. "heconomics new" writes one '
             "to start from."
         )
@@ -142,7 +145,7 @@ def _columns(book: Book) -> Iterator[tuple[Cell, str]]:
             continue
         top = header_row(shown, layout.columns[0] if layout else "")
         headers = shown.filled_cells(top) if top else []
-        keys = {cell.column: cell.key if cell.key in REMARKS else "table" for cell in headers}
+        keys = {cell.column: remark_meant(cell.text) or "table" for cell in headers}
         if layout:
             ours = [key_of(column) for column in (*layout.columns, *REMARKS)]
             keys = {
@@ -160,10 +163,13 @@ def _columns(book: Book) -> Iterator[tuple[Cell, str]]:
 
 
 def _typed(cell: Cell, column: str, workbook: Workbook, varying: list[str]) -> str:
-    if column in ("probability", "share") and cell.key in _REST and cell.key not in workbook.model_names:
+    is_share = column.partition(":")[0] in ("probability", "share", *WORLDS)
+    if is_share and cell.key in _REST and cell.key not in workbook.model_names:
         return "rest"
     if column in RANGES and cell.key in _NOTHING:
         return ""
+    if cell.key == "n/a" and column != "table" and not {"n", "a"} <= workbook.model_names:
+        raise cell.error(f'"{cell.text}" is not a value. Enter one, or leave the cell blank.')
     if plain := workbook.convention.plain(cell):
         # A name such as CAD2 is no amount of money.
         return cell.text if cell.text[0].isalpha() and cell.key in workbook.model_names else plain

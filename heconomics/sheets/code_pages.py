@@ -49,7 +49,9 @@ _UTF8 = re.compile(
 )
 _UTF8_ACCENT = re.compile(rb"[a-z]\xc3[\xa0-\xbf]")
 # Signs where Western text has them, and where no other page is likely to have a letter.
-_SIGNS = re.compile(r"(?<![^ -@\[\xa0])[£€§©®°±–—•\xa0](?![^ -@\]\xa0])|(?<=[a-z0-9])[’®–—\xa0](?![^ -~€])")
+_SIGNS = re.compile(
+    r"(?<![^ -@\[\xa0])[£€§©®°±–—•\xa0](?![^ -@\]\xa0])|(?:(?<=[a-z0-9])[’®–—]|(?<=[ -~])\xa0)(?![^ -~€])"
+)
 _AMOUNT = re.compile(rb"(?=.*[0-9]{3})[^A-Za-z]*")
 _FOREIGN = r"[^\x00-\u036f\u1e00-\u2122]"
 _ODD = re.compile(

@@ -21,6 +21,7 @@ from heconomics.sheets.numerals import (
     value_of,
 )
 from heconomics.sheets.problems import ModelError
+from heconomics.sheets.saved_values import RECALCULATE, UNCALCULATED
 
 TEXT: np.dtype[Any] = np.dtypes.StringDType()
 Texts = NDArray[Any]
@@ -79,12 +80,14 @@ class Column:
     def is_numeric(self) -> bool:
         """Whether it is meant to hold numbers: most of its first entries are. `numbers` names the others."""
         first = self.written[np.flatnonzero(~self.missing)[:200]].tolist()
-        return 2 * sum(map(is_numeral, first)) > len(first)
+        return 2 * sum(is_numeral(text) or text.endswith(UNCALCULATED) for text in first) > len(first)
 
     def texts(self, *, allow_missing: bool = False) -> list[str]:
         """The entries as they are written. Only a blank is missing here: a strategy may be called `NA`."""
         if not allow_missing:
             self._refuse(self.written == "", lambda cell: f'"{self.name}" is blank here. Fill it in.')
+        if self.stored is not None:
+            self._refuse(np.strings.endswith(self.written, UNCALCULATED), self._why_no_number)
         texts: list[str] = self.written.tolist()
         return texts
 
@@ -151,8 +154,8 @@ class Column:
     def _why_no_number(self, cell: Cell) -> str:
         if looks_like_date(cell.text):
             return date_message(cell.text)
-        if cell.text.startswith("="):
-            return f"the formula {cell.text} has no saved value. Open the file in Excel, and save it again."
+        if cell.text.endswith(UNCALCULATED):
+            return f"the formula {cell.text.removesuffix(UNCALCULATED)} has no saved value. {RECALCULATE}"
         return f'"{cell.text}" is not a number. Enter one under "{self.name}", or delete the row.'
 
     def _refuse(self, wrong: NDArray[np.bool_], why: Callable[[Cell], str]) -> None:

@@ -34,8 +34,9 @@ from heconomics.sheets.grid import (
 )
 from heconomics.sheets.numerals import Convention
 from heconomics.sheets.problems import ModelError, suggest
-from heconomics.sheets.read import WORKBOOK_SUFFIXES, book_of_frames, read_values, split_name
+from heconomics.sheets.read import WORKBOOK_SUFFIXES, book_of_frames, read_data_workbook, split_name
 from heconomics.sheets.remarks import is_remark
+from heconomics.sheets.saved_values import doubts_of, with_saved_values
 from heconomics.sheets.summaries import refuse_summaries
 
 if TYPE_CHECKING:
@@ -109,15 +110,16 @@ def read_data(path: Path, sheet: str | None = None) -> Data:
 
 def _read_all(places: Sequence[tuple[Path, str | None]]) -> list[Data]:
     paths = dict.fromkeys(path for path, _ in places)
-    books = {path: read_values(path) for path in paths if path.suffix.lower() in WORKBOOK_SUFFIXES}
+    books = {path: read_data_workbook(path) for path in paths if path.suffix.lower() in WORKBOOK_SUFFIXES}
     texts, warnings = decode(
         {p: file_limits.read_bytes(p, file_limits.DATA_BYTES) for p in paths if p not in books}
     )
     tables = []
     for path, sheet in places:
         if path in books:
-            chosen = choose_sheet(books[path].sheets, sheet, path)
-            tables.append(_data(f"[{path.name}]{chosen.name}", iter(chosen.rows)))
+            chosen = choose_sheet(books[path], sheet, path)
+            data = _data(f"[{path.name}]{chosen.name}", iter(with_saved_values(chosen).rows))
+            tables.append(replace(data, warnings=doubts_of(chosen, data.name)))
         else:
             tables.append(replace(_data_of_text(texts[path], path), warnings=warnings))
     return tables

@@ -82,7 +82,7 @@ def delimiter_of(text: str, choices: str = "\t;,") -> str:
         return stated[1]
 
     first = text[:_SAMPLE].splitlines(keepends=True)[:1000]
-    sample = [line for line in first if not is_remark([line], is_set_apart=False)]
+    sample = [line for line in first if not (is_remark([line], is_set_apart=False) or _is_prose(line))]
 
     def regularity(delimiter: str) -> float:
         widths: Counter[int] = Counter()
@@ -108,6 +108,12 @@ def delimiter_of(text: str, choices: str = "\t;,") -> str:
     if scores.get(" ", 0) > 2 * scores[best]:
         return " "
     return best if scores[best] else ","
+
+
+def _is_prose(line: str) -> bool:
+    """In a title or a footnote, commas and semicolons part phrases, and have a space after them."""
+    marks = len(re.findall("[,;] ", line))
+    return not re.search(r"[\t|]|[,;](?! )", line) and marks > 0 and len(line.split()) >= 2 * (marks + 1)
 
 
 def _without_number(cell: re.Match[str]) -> str:

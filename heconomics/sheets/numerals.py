@@ -21,6 +21,8 @@ _NUMERAL = re.compile(
     rf"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.])?)(?P<exponent>[eE][-+]?[0-9]{{1,3}})?"
     rf" ?(?P<after>%|{_CURRENCY})?(?P<close>\))?"
 )
+# Excel's Accounting format shows 0 as a dash, and saves it so in a CSV file.
+_NO_MONEY = re.compile("[$£€¥] ?-|- ?[$£€¥]")
 _MARKS = str.maketrans({"−": "-", "–": "-", "\u2010": "-", "\u2011": "-", "\u2012": "-", "’": "'"})
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _DATE = re.compile(
@@ -63,7 +65,10 @@ def date_message(text: str) -> str:
 @lru_cache(maxsize=4096)
 def readings(text: str) -> tuple[str | None, str | None]:
     """A numeral in plain form (`-1117.5`, `17.7%`), with a decimal point and with a decimal comma."""
-    match = _NUMERAL.fullmatch(" ".join(plain_marks(text).split())) if len(text) < 100 else None
+    text = " ".join(plain_marks(text).split()) if len(text) < 100 else ""
+    if _NO_MONEY.fullmatch(text):
+        return "0", "0"
+    match = _NUMERAL.fullmatch(text)
     if not match or bool(match["open"]) != bool(match["close"]):
         return None, None
     signs = [match[part] for part in ("sign", "open", "late") if match[part]]

@@ -11,8 +11,9 @@ from heconomics.sheets import file_limits
 from heconomics.sheets.csv_files import read_csv, read_csv_folder
 from heconomics.sheets.filling import Budget
 from heconomics.sheets.frames import plain_rows
-from heconomics.sheets.grid import Book, CellFormula, Content, Sheet, key_of
+from heconomics.sheets.grid import Book, Content, Sheet, key_of
 from heconomics.sheets.problems import ModelError
+from heconomics.sheets.saved_values import doubts_of, with_saved_values
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,18 +49,15 @@ def read_book(path: Path) -> Book:
 
 def read_values(path: Path) -> Book:
     """The sheets of a workbook or a text file that holds data, in which a formula is its saved value."""
-    budget = Budget(path, file_limits.WORKBOOK_CELLS)
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        return read_csv(path.stem, [path], budget, "\t;,| ")
-    sheets = _read_workbook(path, file_limits.WORKBOOK_BYTES, budget)
-    saved = (Sheet(sheet.name, tuple(tuple(map(_saved, row)) for row in sheet.rows)) for sheet in sheets)
-    return Book(path.stem, tuple(saved))
+        return read_csv(path.stem, [path], Budget(path, file_limits.WORKBOOK_CELLS), "\t;,| ")
+    sheets = read_data_workbook(path)
+    doubts = (doubt for sheet in sheets for doubt in doubts_of(sheet, sheet.name))
+    return Book(path.stem, tuple(map(with_saved_values, sheets)), warnings=tuple(doubts))
 
 
-def _saved(value: Content) -> Content:
-    if isinstance(value, CellFormula):
-        return str(value) if value.saved is None else None if value.saved == "" else value.saved
-    return value
+def read_data_workbook(path: Path) -> tuple[Sheet, ...]:
+    return _read_workbook(path, file_limits.WORKBOOK_BYTES, Budget(path, file_limits.WORKBOOK_CELLS))
 
 
 def _read_workbook(path: Path, most_bytes: int, budget: Budget) -> tuple[Sheet, ...]:

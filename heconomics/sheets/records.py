@@ -11,7 +11,7 @@ from heconomics.sheets.grid import Cell, Sheet, key_of
 from heconomics.sheets.numerals import date_message, is_numeral
 from heconomics.sheets.problems import Problems, suggest
 from heconomics.sheets.remarks import is_remark
-from heconomics.sheets.synonyms import column_meant
+from heconomics.sheets.synonyms import column_meant, remark_meant
 
 REMARKS = ("notes", "source")
 _TITLE_ROWS = 30
@@ -69,7 +69,14 @@ def header_row(sheet: Sheet, first_column: str) -> int:
     wide, first = [row for row in filled if len(cells[row]) > 1], [key_of(first_column)]
     if not first_column:
         titles = itertools.takewhile(lambda row: not re.match(r"[-<]? ?\d", cells[row][0].text), wide)
-        starts = [row for row in titles if row == wide[0] or not sheet.rows[row - 2]]
+        # A row with a figure may be one of data whose key is wrong, which must not be passed over.
+        starts = [
+            row
+            for row in titles
+            if row == wide[0]
+            or not sheet.rows[row - 2]
+            or not any(re.search(r"\d", c.text) for c in cells[row])
+        ]
         return next(iter(starts[::-1] or wide or filled), 0)
     named = [row for row in wide if any(cell.key in first for cell in cells[row])]
     meant = [row for row in wide if any(column_meant(cell.text, first) for cell in cells[row])]
@@ -90,7 +97,7 @@ def column_keys(cells: list[Cell], layout: Layout) -> dict[int, str]:
     keys = {}
     for cell in cells:
         column, _, category = (part.strip() for part in cell.key.partition(":"))
-        column = (column_meant(column, known) if known else None) or column
+        column = (column_meant(column, known) if known else None) or remark_meant(column) or column
         keys[cell.column] = f"{column}: {category}" if category else column
     return keys
 
@@ -157,7 +164,10 @@ def _read_headers(
             headers[key] = cell
         else:
             remedy = f'Rename it "notes", or as one of: {", ".join(layout.columns)}.'
-            problems.error(cell, f'unknown column "{cell.text}". {suggest(column, known, remedy)}')
+            # "monthly cost" is nearest in spelling to "entry cost", which is paid only once.
+            is_amount = re.search(r"\b(costs?|qalys?)\b", column)
+            remedy = remedy if is_amount else suggest(column, known, remedy)
+            problems.error(cell, f'unknown column "{cell.text}". {remedy}')
     return headers
 
 

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 
-from heconomics.sheets.grid import Content, Heading
+from heconomics.sheets.grid import Content, Heading, key_of
 
 _FOOTNOTE = re.compile(
     r"[*†‡§©¹²³#]+\s*\w|\(?[a-z0-9][).]\s+\w+\s|\[\d+\]\s|_{3,}$|-{3,}$"
     r"|(foot)?notes?\b ?\d*[:.]|(data )?(sources?|abbreviations?|quelle|stand|remarks?|nb)\s*:",
     re.IGNORECASE,
 )
+_OVER_FOOTNOTES = ("note", "notes", "footnotes", "source", "sources", "references", "abbreviations")
 
 
 def is_remark(row: Sequence[Content], *, is_set_apart: bool) -> bool:
@@ -21,4 +22,5 @@ def is_remark(row: Sequence[Content], *, is_set_apart: bool) -> bool:
     if len(filled) != 1 or not isinstance(text := filled[0], str):
         return False
     is_sentence = len(text.split()) >= 5 or bool(re.search(r"\w: +\S|\w \w+\.$", text))
-    return isinstance(text, Heading) or bool(_FOOTNOTE.match(text.strip())) or (is_set_apart and is_sentence)
+    is_foot = is_set_apart and (is_sentence or key_of(text) in _OVER_FOOTNOTES)
+    return isinstance(text, Heading) or bool(_FOOTNOTE.match(text.strip())) or is_foot

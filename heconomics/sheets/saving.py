@@ -1,6 +1,7 @@
 """Writing files whole or not at all, and losing none that we did not write."""
 
 import contextlib
+import errno
 import hashlib
 import itertools
 import json
@@ -12,6 +13,8 @@ import signal
 import threading
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
@@ -20,6 +23,31 @@ from heconomics.sheets.problems import ModelError
 MANIFEST = ".heconomics-files.json"
 # An open temporary file holds what is too large to keep in memory.
 FileContent = bytes | IO[bytes]
+
+
+@dataclass
+class _Saving:
+    # What is kept until the end, what takes back the moves so far, and what is said if they stand.
+    held: contextlib.ExitStack
+    undo: contextlib.ExitStack
+    notices: list[str] = field(default_factory=list)
+
+
+_SAVING: ContextVar[_Saving | None] = ContextVar("saving", default=None)
+
+
+@contextlib.contextmanager
+def saved_together() -> Iterator[_Saving]:
+    """All that is saved within the block stands, or none of it: a report, say, and its fitted model."""
+    if saving := _SAVING.get():
+        yield saving
+        return
+    with contextlib.ExitStack() as held, contextlib.ExitStack() as undo:
+        held.callback(_SAVING.reset, _SAVING.set(saving := _Saving(held, undo)))
+        yield saving
+        undo.pop_all()
+    for notice in saving.notices:
+        logging.getLogger("heconomics").warning(notice)
 
 
 def save_file(path: Path, content: bytes) -> None:
@@ -40,11 +68,12 @@ def save_results(folder: Path, files: Mapping[str, FileContent], kind: str = "ru
     ]
     kept = {name: _free_name(folder, name) for name in in_the_way}
     manifest = json.dumps(before | {kind: digests}, indent=1).encode()
-    save_files(folder, {**files, MANIFEST: manifest}, remove=ours - set(files), rename=kept)
-    for name, new_name in kept.items():
-        logging.getLogger("heconomics").warning(
-            "%s was changed, or not written by this command, so it is kept as %s.", folder / name, new_name
-        )
+    with saved_together() as saving:
+        save_files(folder, {**files, MANIFEST: manifest}, remove=ours - set(files), rename=kept)
+        saving.notices += [
+            f"{folder / name} was changed, or not written by this command, so it is kept as {new_name}."
+            for name, new_name in kept.items()
+        ]
 
 
 def _written_before(folder: Path) -> dict[str, dict[str, str]]:
@@ -103,7 +132,9 @@ def save_files(
     rename, at_fault = rename or {}, folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with _signals_held(), _staging(folder) as staging:
+        with saved_together() as saving:
+            saving.held.enter_context(_signals_held())
+            staging = saving.held.enter_context(_staging(folder))
             for number, (name, content) in enumerate(files.items()):
                 at_fault = folder / name
                 _write(staging / "new" / str(number), content)
@@ -111,17 +142,17 @@ def save_files(
             moves = [(folder / name, folder / new_name) for name, new_name in rename.items()]
             moves += [(folder / name, staging / "earlier" / name) for name in earlier]
             moves += [(staging / "new" / str(n), folder / name) for n, name in enumerate(files)]
-            with contextlib.ExitStack() as undo:
-                for source, destination in moves:
-                    at_fault = destination if source.is_relative_to(staging) else source
-                    destination.parent.mkdir(parents=True, exist_ok=True)
-                    source.replace(destination)
-                    undo.callback(_move_back, destination, source)
-                undo.pop_all()
+            for source, destination in moves:
+                at_fault = destination if source.is_relative_to(staging) else source
+                destination.parent.mkdir(parents=True, exist_ok=True)
+                source.replace(destination)
+                saving.undo.callback(_move_back, destination, source)
     except OSError as error:
         remedy = "Close the file if it is open in Excel, or choose another place."
         if error.strerror and re.search("space|quota|too large", error.strerror, re.IGNORECASE):
             remedy = "Make room on the disk, or choose another place."
+        elif error.errno == errno.EROFS:
+            remedy = "Choose another place."
         elif isinstance(error, FileExistsError | IsADirectoryError | NotADirectoryError):
             remedy = "A file is where a folder must go, or the reverse. Move it, or choose another place."
         raise ModelError(

@@ -43,3 +43,9 @@ def column_meant(header: str, columns: list[str]) -> str | None:
         if word == column.replace("-", " ").replace("_", " ") or word in _MEANINGS.get(column, ()):
             return column
     return "name" if word.endswith(" name") and columns[0] == "name" else None
+
+
+def remark_meant(header: str) -> str | None:
+    """`notes` or `source`, where any other header is the user's own, which a word such as `unit` may be."""
+    is_own = key_of(header) in ("unit", "units", "ref", "reference")
+    return None if is_own else column_meant(header, ["notes", "source"])

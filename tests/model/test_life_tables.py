@@ -121,3 +121,67 @@ def test_the_pages_commands_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert [command(*arguments).exit_code for arguments in commands_of(read_page("life-tables"))] == [0, 0]
     assert (tmp_path / "tables" / "Table life.csv").is_file()
+
+
+def test_a_numbered_line_above_the_header_is_no_age(tmp_path):
+    table = converted(tmp_path, "Version,3\n\nAge,qx\n0,0.1\n1,0.2\n2,0.3\n")
+    assert table["qx"].to_dict() == {"0": 0.1, "1": 0.2, "2": 0.3}
+
+
+@pytest.mark.parametrize("header", ["qx (%)", "qx (‰)", "1000 qx", "qx x 100 000"])
+def test_a_scale_in_a_header_is_never_passed_over(header, tmp_path):
+    assert "may give the scale" in converted(tmp_path, f"age,{header}\n20,0.4\n21,0.3\n22,0.2\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "figure"), [("qx per 100", "0.4"), ("qx (%)", "0.4%"), ("qx pour 100 000", "400")]
+)
+def test_a_stated_scale_is_applied_once(header, figure, tmp_path):
+    table = converted(tmp_path, f"age,{header}\n" + "".join(f"{age},{figure}\n" for age in (20, 21, 22)))
+    assert table["qx"].tolist() == pytest.approx([0.004] * 3)
+
+
+# Made-up figures, in the order of Eurostat's codes. The table ends at 11+ in 2000, and at 12+ in 2019.
+EUROSTAT = [
+    (indicator, sex, age, geo, year, q * scale if q < 1 else last)
+    for indicator, last in (("DEATHRATE", 0.25), ("PROBDEATH", 1), ("PROBSURV", 0))
+    for sex, scale in (("F", 1), ("M", 2), ("T", 1.5))
+    for geo in ("DK", "SE")
+    for year, end in ((2000, 11), (2019, 12))
+    for age, q in sorted(
+        {**{f"Y{n}": n / 64 for n in range(1, end)}, f"Y_GE{end}": 1, "Y_LT1": 0.125}.items()
+    )
+]
+
+
+def eurostat_csv():
+    rows = (f"dataflow,A,{','.join(map(str, row))},," for row in EUROSTAT)
+    return "\n".join(
+        ["STRUCTURE,freq,indic_de,sex,age,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG,CONF_STATUS", *rows]
+    )
+
+
+def eurostat_tsv():
+    figures = {row[:5]: f"{row[5]} e" for row in EUROSTAT}
+    rows = (
+        "\t".join([",".join(["A", *codes]), *(figures.get((*codes, year), ": ") for year in (2000, 2019))])
+        for codes in sorted({row[:4] for row in EUROSTAT})
+    )
+    return "\n".join(["freq,indic_de,sex,age,geo\\TIME_PERIOD\t2000 \t2019 ", *rows])
+
+
+@pytest.mark.parametrize("text", [eurostat_csv(), eurostat_tsv()], ids=["csv", "tsv"])
+def test_eurostats_codes_are_read_and_its_open_band_takes_its_rate(text, tmp_path):
+    assert "--sheet: DK, SE." in converted(tmp_path, text)
+    assert "--year: 2000, 2019." in converted(tmp_path, text, "--sheet", "dk")
+    table = converted(tmp_path, text, "--sheet", "DK", "--year", "2019")
+    assert list(table.index) == [*map(str, range(12)), "12+"]
+    assert table.loc["0", ["male", "female", "both"]].tolist() == [0.25, 0.125, 0.1875]
+    assert table["female"][["11", "12+"]].tolist() == pytest.approx([11 / 64, 1 - math.exp(-0.25)])
+
+
+@pytest.mark.parametrize(("end", "is_early"), [(85, True), (100, False)])
+def test_a_table_that_ends_all_lives_early_earns_a_warning(end, is_early, tmp_path):
+    (path := tmp_path / "short.csv").write_text(f"age,qx\n{end - 2},0.1\n{end - 1},0.1\n{end}+,1\n")
+    done = command("life-table", path, "-o", tmp_path / "out")
+    assert (done.exit_code, f"short!A4: all who reach {end} die at once" in done.stderr) == (0, is_early)

@@ -111,3 +111,9 @@ def test_every_command_that_takes_a_guess_says_so(tmp_path):
     ):
         done = command(*arguments)
         assert (done.exit_code, done.stderr.count("code page 1250")) == (0, 1)
+
+
+def test_a_non_breaking_space_alone_earns_no_warning(tmp_path):
+    (path := tmp_path / "data.csv").write_bytes("TOTAL\u00a0COST,SD\u00a0\n1,2\n".encode("cp1252"))
+    data = read_data(path)
+    assert (data.column("total cost").numbers().tolist(), data.warnings) == ([1], ())

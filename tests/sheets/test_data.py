@@ -24,6 +24,9 @@ def read(text, tmp_path, encoding="utf-8"):
         "arm;time\r\nZoë;1.117,5\r\nB;0,25\r\n",
         "Trial, 2020\narm;time (days, all)\nZoë;1117,5\nB;0,25\nNote: a, b\nSource: c, d\n",
         "arm,time,n,source\nZoë,1117.5,1,Lancet 2020;1\nB,0.25,,BMJ 2021;2\n",
+        "arm,time\nZoë,1117.5\nB,0.25\n\nNotes\n1 Times are rounded to a quarter.\n",
+        "By the unit, in May\nTable 2, all arms\narm;time\nZoë;1117,5\nB;0,25\n\nAll are in days, as given\n"
+        "None is left out, or added\n",
         "sep=;\narm;time\nZoë;1 117,50\nB;25%",
         'arm,time\rZoë,"1,117.5"\rB,.25\r',
         "ARM\tTime (months) \t\nZoë\t1117.5\nB\t2.5e-1\n",
@@ -38,6 +41,16 @@ def test_an_ordinary_file_reads_as_a_clean_one(text, encoding, tmp_path):
     data = read(text, tmp_path, encoding)
     assert data.column("group", "arm").texts() == ["Zoë", "B"]
     assert data.column("time").numbers().tolist() == [1117.5, 0.25]
+
+
+def test_a_base_case_among_numbered_strategies_is_no_summary(tmp_path):
+    rows = "".join(f"{name},1\n" for name in ("Base case", "Option 1", "Option 2") for _ in range(9))
+    assert len(read("strategy,cost\n" + rows, tmp_path)) == 27
+
+
+def test_the_dash_of_the_accounting_format_is_zero(tmp_path):
+    data = read('cost,n\n" $1,200.50 ",1\n $-   ,2\n -   € ,3\n', tmp_path)
+    assert data.column("cost").numbers().tolist() == [1200.5, 0, 0]
 
 
 def test_one_columns_decimal_mark_decides_anothers(tmp_path):
@@ -57,6 +70,7 @@ def test_one_columns_decimal_mark_decides_anothers(tmp_path):
         ("a,b\n1,2\n03-Jun,3\n", "A3: this is a date"),
         ("a,b\n1,2\n1,5,3\n", "C3: this row has more cells"),
         ("draw,a\n1,2\n2,4\nMean,3\n", 'A4: "Mean" looks like a summary'),
+        ("draw,a\nSim 1,2\nSim 2,4\nSim 3,3\nMean,3\n", 'A5: "Mean" looks like a summary'),
         ("a,A\n1,2\n", "A1, B1: "),
     ],
 )

@@ -9,7 +9,7 @@ import pytest
 from heconomics.model import limits
 from heconomics.sheets import file_limits
 from tests.docs import read_page
-from tests.models import PROJECT, save_folder, sheets
+from tests.models import PROJECT, model, refusal, result, save_folder, sheets
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
 CAPPED = """
@@ -83,6 +83,14 @@ def test_each_limit_gives_a_refusal_under_a_cap_on_memory_and_time(tmp_path):
     }
     printed = subprocess.check_output([sys.executable, "-c", CAPPED, *paths.values()], text=True).splitlines()
     assert [(words, line) for words, line in zip(paths, printed, strict=True) if words not in line] == []
+
+
+def test_a_formula_may_have_as_many_brackets_as_is_stated():
+    def nested(count):
+        return model(states=f"state|utility\nA|{'ABS(' * count}1{')' * count}")
+
+    assert result(nested(50), "qalys") == 2
+    assert "more than 50 brackets" in refusal(lambda: nested(51))
 
 
 def test_every_limit_is_stated_in_the_docs():

@@ -13,7 +13,7 @@ from cohort_models.lymphoma import MODEL
 from heconomics.model.build import build
 from heconomics.sheets.grid import Sheet
 from heconomics.sheets.read import book_of_frames, read_book
-from tests.models import PROJECT, command, refusal, result, save_folder, sheets
+from tests.models import PROJECT, choice, command, refusal, result, save_folder, sheets
 from tests.sheets.spreadsheets import SAMPLES, needs_libreoffice, needs_samples, saved_again
 
 WORKBOOK = PROJECT / "inputs" / "lymphoma.xlsx"
@@ -73,6 +73,45 @@ def test_a_workbook_laid_out_for_the_eye_reads_as_a_plain_one(tmp_path):
 def test_an_unfinished_row_is_not_taken_for_a_footnote():
     frames = sheets(states="state|utility\nA|1", strategies="strategy|start\nOnly|A\n|\nNew drug")
     assert refusal(lambda: he.load(frames)).startswith("Strategies!B4")
+
+
+def test_a_column_of_comments_is_no_variable_and_no_column_of_a_table():
+    model = he.load(
+        sheets(
+            strategies="strategy|start|Comments|reference\nOnly|A|as in the trial, 1,5|2\nOther|A||3",
+            states="state|utility|cost\nA|1|reference * t(cycle)",
+            table_t="cycle|value|Comment\n1|0.5|0,4 before\n2|0.5|",
+        )
+    )
+    assert (result(model, "cost"), model.warnings) == (3, ())
+
+
+def test_a_tables_title_may_have_two_cells_but_a_wrong_key_is_not_taken_for_its_header():
+    def cost(table):
+        return result(he.load(sheets(states="state|utility|cost\nA|1|t(cycle)", table_t=table)), "cost")
+
+    assert cost("Table 3|Costs\ncycle|cost\n1|5\n2|7") == 12
+    assert refusal(lambda: cost("cycle|cost\nfirst|4\n1|5\n2|7")).startswith("Table t!A2")
+
+
+def test_a_budgets_rest_has_the_usual_synonyms():
+    def budget(old, new):
+        header = "year|eligible patients|without: Old|without: New|with: Old|with: New"
+        return he.budget_impact(choice(10, budget=f"{header}\n1|100|{old}|0|{new}|0.25")).table
+
+    pd.testing.assert_frame_equal(budget("C", "#"), budget(1, 0.75))
+
+
+@pytest.mark.parametrize(
+    ("frames", "words"),
+    [
+        ({}, "It has no sheets, where"),
+        (sheets(states="state|utility|cost\nA|1|N/A"), 'States!C2: "N/A" is not a value.'),
+        (sheets(states="state|utility|monthly cost\nA|1|5"), "one of: state, utility, cost, annual cost"),
+    ],
+)
+def test_a_refusal_says_what_is_really_wrong(frames, words):
+    assert words in refusal(lambda: he.load(frames))
 
 
 def with_part(source, target, name, change):

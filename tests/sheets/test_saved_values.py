@@ -1,11 +1,16 @@
 """Cell formulas that give a number, but one that may be out of date or will not follow an analysis."""
 
+import math
+
+import openpyxl
 import pytest
 
 import heconomics as he
-from tests.models import result
+from heconomics.sheets.data import read_data
+from tests.models import command, refusal, result
 from tests.sheets.spreadsheets import write_workbook
 from tests.sheets.test_cell_formulas import X, choice
+from tests.sheets.test_ordinary_files import with_part
 
 
 def warnings_of(sheets, path, names=None):
@@ -45,3 +50,34 @@ def test_a_saved_value_that_is_out_of_date_is_worked_out_again(saved, tmp_path):
 def test_a_zero_that_was_never_calculated_earns_a_warning_beside_real_values(tmp_path):
     (warning,) = warnings_of(choice(("=FACT(3)", 0), [[("=1+1", 2)]]), tmp_path)
     assert warning.startswith("Tree!B3: this formula may not have been calculated")
+
+
+def test_an_infinite_value_is_copied_as_text_or_as_an_error(tmp_path):
+    source = write_workbook(tmp_path / "a.xlsx", choice("x", [[777, ("=A1*2", 777)]]))
+    part = f"xl/worksheets/sheet{openpyxl.load_workbook(source).sheetnames.index('My sums') + 1}.xml"
+    with_part(source, tmp_path / "b.xlsx", part, lambda xml: xml.replace(b">777<", b">1e999<"))
+    assert command("convert", tmp_path / "b.xlsx", tmp_path / "c.xlsx").exit_code == 0
+    copied = openpyxl.load_workbook(tmp_path / "c.xlsx", data_only=True)["My sums"]
+    assert (float(copied["A1"].value), copied["B1"].value) == (math.inf, "#NUM!")
+
+
+def test_in_data_a_formula_with_no_saved_value_is_refused_where_it_is_used(tmp_path):
+    rows = [["arm", "cost", "qalys"], *(['=IF(C2>1,"A","B")', "=C2*2", n] for n in (1, 2))]
+    data = read_data(write_workbook(tmp_path / "d.xlsx", {"PSA": rows}))
+    assert data.column("qalys").numbers().tolist() == [1, 2]
+    assert refusal(data.column("arm").texts).startswith("[d.xlsx]PSA!A2: the formula =IF(")
+    assert data.column("cost").is_numeric
+    assert refusal(data.column("cost").numbers).startswith("[d.xlsx]PSA!B2: the formula =C2*2 has no saved")
+
+
+def test_in_data_a_value_that_may_be_out_of_date_earns_a_warning_on_its_own_sheet(tmp_path):
+    rows = [["a", "b"], [1, ("=A2*2", 2)], [2, ("=A3*2", 4)]]
+    path = write_workbook(tmp_path / "a.xlsx", {"PSA": rows, "Plain": [["a"], [1]]})
+    assert read_data(path, "PSA").warnings == ()
+    manual = b'calcMode="manual" calcOnSave="0"'
+    path = with_part(
+        path, tmp_path / "b.xlsx", "xl/workbook.xml", lambda xml: xml.replace(b'fullCalcOnLoad="1"', manual)
+    )
+    (warning,) = read_data(path, "PSA").warnings
+    assert warning.startswith("[b.xlsx]PSA!B2: this formula, and 1 more, may have been saved without")
+    assert read_data(path, "Plain").warnings == ()

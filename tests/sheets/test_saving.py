@@ -47,6 +47,25 @@ def test_a_full_disk_leaves_the_earlier_results_whole(tmp_path, monkeypatch):
     assert contents(tmp_path) == {"a": b"old", "b": b"old"}
 
 
+def test_a_fit_whose_copy_is_held_open_leaves_the_earlier_report_too(tmp_path, monkeypatch):
+    def fit(times):
+        (tmp_path / "times.csv").write_text("months,event\n" + "".join(f"{time},1\n" for time in times))
+        options = ("--model", tmp_path / "m.xlsx", "--curve", "new", "--format", "none", "--force")
+        return command("fit", "survival", tmp_path / "times.csv", *options, "-o", tmp_path / "out")
+
+    def held(source, target, replace=Path.replace):
+        if source.name == "fitted.xlsx":
+            raise PermissionError(13, "Permission denied")
+        return replace(source, target)
+
+    command("new", tmp_path / "m.xlsx", "--survival")
+    assert fit(range(1, 20)).exit_code == 0
+    earlier = contents(tmp_path / "out")
+    monkeypatch.setattr(Path, "replace", held)
+    assert "fitted.xlsx: cannot be written (Permission denied)" in fit(range(5, 30)).stderr
+    assert contents(tmp_path / "out") == earlier
+
+
 def test_a_full_disk_for_temporary_files_is_named(tmp_path, monkeypatch):
     def full(path, content):
         raise OSError(28, "No space left on device")

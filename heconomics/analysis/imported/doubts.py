@@ -4,10 +4,12 @@ import re
 
 import numpy as np
 
+from heconomics.analysis.imported.draws import Draws
 from heconomics.analysis.imported.headers import COST, read_header
 from heconomics.analysis.imported.pairs import Outcome, Pair, listed
 from heconomics.analysis.imported.sources import Source
 from heconomics.sheets.problems import Problems
+from heconomics.sheets.synonyms import remark_meant
 
 _SCALED = re.compile(r"(?<![\d,.])000|thousand|million|[$£€] ?[km]\b", re.I)
 _SAVING = re.compile(r"(?<![a-z])sav(ed|ings?)(?![a-z])", re.I)
@@ -43,9 +45,21 @@ def note_doubts(sources: list[Source], pairs: list[Pair], unused: list[Outcome],
             )
 
 
+def note_empty_draws(draws: Draws, source: Source, problems: Problems) -> None:
+    """A sheet that was made for more draws than were run shows 0 in the rest."""
+    filled = np.flatnonzero(draws.cost.any(axis=0) | draws.effect.any(axis=0))
+    if filled.size and filled.size == filled[-1] + 1 < draws.cost.shape[1]:
+        problems.warn(
+            f"{source.data.name}!row {source.data.columns[0].rows[source.rows[0, filled.size]]}",
+            "from this draw on, every cost and effect is 0, and counts. If they were never run, delete them.",
+        )
+
+
 def _columns_passed_over(source: Source, problems: Problems) -> None:
     for column in source.data.columns:
         if not column.name or column.is_numeric or column in (source.draw, source.strategy):
+            continue
+        if remark_meant(column.name) == "notes":
             continue
         header = read_header(column.name)
         if column.is_empty:

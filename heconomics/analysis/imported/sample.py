@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from heconomics.analysis.imported.doubts import note_doubts
+from heconomics.analysis.imported.doubts import note_doubts, note_empty_draws
 from heconomics.analysis.imported.draws import Draws, draws_of, parameters_of
 from heconomics.analysis.imported.pairs import Outcome, Pair, find_pairs
 from heconomics.analysis.imported.sources import require_column, source_of
@@ -77,6 +77,7 @@ def import_sample(
     }
     questions = _questions(research, unknowns, problems)
     note_doubts(sources, pairs, [outcome for outcome in unused if outcome.name not in inputs], problems)
+    note_empty_draws(draws, pairs[0][0].source, problems)
     problems.raise_errors()
     sample = Sample(
         _terms(read, draws),

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from heconomics.model.life_tables.eurostat import eurostat_series
 from heconomics.model.life_tables.series import Series, find_series, period_of
-from heconomics.model.life_tables.yearly import yearly_of
+from heconomics.model.life_tables.yearly import CLOSING_AGE, yearly_of
 from heconomics.sheets.grid import Content, Sheet, addresses, key_of, text_of
 from heconomics.sheets.numerals import Convention, value_of
 from heconomics.sheets.problems import ModelError, suggest
@@ -40,13 +41,14 @@ def read_life_table(
 ) -> LifeTable:
     """`values` is one of yearly.VALUES, for a file that does not say what its numbers are."""
     book = read_values(path)
-    found = [series for each in book.sheets for series in find_series(each)]
+    found = [series for each in book.sheets for series in eurostat_series(each) or find_series(each)]
     measures = {series.label.measure for series in found}
     wanted = next((m for m in ("mx" if values == "rates" else "qx", "qx", "mx", "") if m in measures), None)
     if wanted is None:
         raise ModelError(
             f"{path.name}: there is no life table here. One has a column headed age, and beside it the "
-            "probability of dying (qx) or the death rate (mx)."
+            "probability of dying (qx) or the death rate (mx).",
+            *book.warnings,
         )
     groups = {series.label.group for series in found if series.label.measure == wanted}
     found = _of_one_year(
@@ -81,7 +83,16 @@ def read_life_table(
         for n, row in enumerate(rows)
     ]
     ages = f"{source}: {len(rows)} rows, for the ages {text_of(rows[0][0])} to {text_of(rows[-1][0])}."
-    return LifeTable((header, *remarked), (ages, *account), book.warnings)
+    return LifeTable((header, *remarked), (ages, *account), (*book.warnings, *_early_ends(chosen, rows[-1])))
+
+
+def _early_ends(chosen: list[Series], last: Sequence[Content]) -> Iterable[str]:
+    band, cell, _ = chosen[0].rows[-1]
+    if band.start < CLOSING_AGE and 1 in last[1:]:
+        yield (
+            f"{cell}: all who reach {band.start:g} die at once, which shortens lives. Give a file that also "
+            "has the death rate (mx) or the life expectancy (ex) at that age."
+        )
 
 
 def _as_published(chosen: list[Series], n: int, yearly: Sequence[Content], convention: Convention) -> Content:

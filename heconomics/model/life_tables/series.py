@@ -11,7 +11,7 @@ from heconomics.sheets.grid import Cell, Sheet, key_of, text_of
 from heconomics.sheets.numerals import is_numeral, plain_marks
 
 OLDEST = 130
-PER = r"per (1[0, ]{2,}0)\b"
+PER = r"\b(?:per|pour|por|je) (10{0,2}(?:[,. ] ?000)+|10{2,})\b(?![,. ]+0)"
 _MEASURES = {
     # A margin of error or a count names the measure too, and is not it.
     "other": r"\bm\.e\.|margin of error|standard error|\bse\b|variance|"
@@ -72,7 +72,7 @@ def period_of(text: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _measure_in(text: str) -> str:
+def measure_in(text: str) -> str:
     key = re.sub(r"_(?!x(?![a-z]))", " ", key_of(text))
     return next((measure for measure, words in _MEASURES.items() if re.search(words, key)), "")
 
@@ -92,10 +92,10 @@ def find_series(sheet: Sheet) -> list[Series]:
     years = next((c for c in columns if all(map(period_of, first[c])) and _is_year(stacks[c])), 0)
     headed = [c for c in columns if any(cell.key in ("sex", "gender") for cell in stacks[c])]
     sexes = next(iter(headed or [c for c in columns if all(map(sex_in, first[c]))]), 0)
-    measures = next((c for c in columns if c not in numeric and any(map(_measure_in, first[c]))), 0)
+    measures = next((c for c in columns if c not in numeric and any(map(measure_in, first[c]))), 0)
 
     titles = [
-        " ".join(c.text for c in cells) for cells in above if not any(_measure_in(c.text) for c in cells[1:])
+        " ".join(c.text for c in cells) for cells in above if not any(measure_in(c.text) for c in cells[1:])
     ]
     stated = {sex_in(title) for title in titles} - {""}
     sheet_sex = sex_in(sheet.name) or (stated.pop() if len(stated) == 1 else "")
@@ -110,7 +110,7 @@ def find_series(sheet: Sheet) -> list[Series]:
             c for c in numeric if any(re.fullmatch("(obs_)?value", s.key) for s in stacks[c])
         ] or numeric
     scales = [cells[0] for cells in above if len(cells) == 1 and re.search(PER, cells[0].key)]
-    scale = next((cell for cell in scales if _measure_in(cell.text) in ("qx", "mx")), None)
+    scale = next((cell for cell in scales if measure_in(cell.text) in ("qx", "mx")), None)
     heads = {
         column: _head(column, stacks[column], above) for column in numeric if column not in (years, sexes)
     }
@@ -129,7 +129,7 @@ def find_series(sheet: Sheet) -> list[Series]:
             continue
         row_year = period_of(sheet.cell(row, years).text) or sheet.cell(row, years).text
         row_sex = sex_in(sheet.cell(row, sexes).text) or sheet.cell(row, sexes).key
-        row_measure = (_measure_in(sheet.cell(row, measures).text) or "other") if measures else ""
+        row_measure = (measure_in(sheet.cell(row, measures).text) or "other") if measures else ""
         for column, (header, heading, year, sex, measure) in heads.items():
             if (measure := row_measure or measure) != "other":
                 year, sex = (
@@ -169,11 +169,11 @@ def _head(column: int, stack: list[Cell], above: list[list[Cell]]) -> tuple[Cell
     if stack and all(period_of(cell.text) or sex_in(cell.text) for cell in stack):
         stack = sorted({*stack, *over}, key=lambda cell: cell.row) if over[1:] else stack
     heading = " ".join(cell.key for cell in stack)
-    named = [cell for cell in stack if _measure_in(cell.text)]
+    named = [cell for cell in stack if measure_in(cell.text)]
     # Some offices call qx a rate, in a row of units beneath it.
     symbols = [cell for cell in named if re.fullmatch(r"n?[qm][_ (]?x\)?", cell.key)]
     header = next(reversed(symbols or named or stack), Cell("", "a column with no header"))
-    return header, heading, year, sex, _measure_in(header.text if named else heading)
+    return header, heading, year, sex, measure_in(header.text if named else heading)
 
 
 def _ages(sheet: Sheet) -> tuple[int, dict[int, Band]] | None:
@@ -181,6 +181,7 @@ def _ages(sheet: Sheet) -> tuple[int, dict[int, Band]] | None:
     candidates: dict[int, dict[int, Band]] = {}
     is_named: Counter[int] = Counter()
     are_ends = set()
+    header_rows: dict[int, int] = {}
     known: dict[str, Band | None] = {}
     for row, values in enumerate(sheet.rows, start=1):
         texts = [text_of(value) for value in values[:24]]
@@ -190,6 +191,7 @@ def _ages(sheet: Sheet) -> tuple[int, dict[int, Band]] | None:
                 r"((exact )?(age|alter|âge|edad)\b.{0,20}|x|age(_|gr)\w+)", key_of(text)
             ):
                 is_named[column] += 1
+                header_rows.setdefault(column, row)
                 if re.search(r"[ _(](max|upper|high|end|to)\)?$", key_of(text)):
                     are_ends.add(column)
             if "." not in text.removesuffix(".0") and "," not in text:
@@ -199,6 +201,9 @@ def _ages(sheet: Sheet) -> tuple[int, dict[int, Band]] | None:
                     is_named[column] += band.end is not None or text[-1].isalpha()
     for column in sorted(candidates.keys() - are_ends):
         bands = candidates[column]
+        # A line such as "Version | 3" above the header is no age. Several would be a table of their own.
+        if len(above := [row for row in bands if row < header_rows.get(column, 0)]) < 3:
+            bands = {row: band for row, band in bands.items() if row not in above}
         if is_named[column] and len({band.start for band in bands.values()}) >= 3:
             return column, bands
     return None

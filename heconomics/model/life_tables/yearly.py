@@ -12,6 +12,9 @@ from heconomics.sheets.grid import Content, text_of
 from heconomics.sheets.numerals import Convention, date_message, looks_like_date, value_of
 
 VALUES = ("rates", "yearly-probabilities", "band-probabilities")
+# So few live to this age that a table may end their lives there.
+CLOSING_AGE = 100
+_SCALE = re.compile(r"[%‰]|per ?cent|per mille|\b10{0,2}(?:[,. ]?000)+(?!\d)")
 _OTHER_PERIOD = re.compile(r"month|week|daily|quarter|(?P<years>\b([2-9]|[1-9]\d|five|ten)[- ]years?\b)")
 
 
@@ -19,7 +22,16 @@ def _per(series: Series) -> int:
     """The number of people that the figures are for."""
     if per := re.search(PER, series.heading):
         return int(re.sub(r"\D", "", per[1]))
-    if series.scale and series.label.measure not in ("lx", "ex"):
+    if series.label.measure in ("lx", "ex"):
+        return 1
+    # A cell that shows 0.4% holds 0.004, under the same header as one that holds 0.4.
+    has_signs = all(cell.text.endswith("%") for _, _, cell in series.rows)
+    if (sign := _SCALE.search(series.header.key)) and not has_signs:
+        raise series.header.error(
+            f'"{sign[0]}" may give the scale of these figures. If so, write "per 100", "per 1,000" or the '
+            "like in its place. If they are plain probabilities or rates, delete it."
+        )
+    if series.scale:
         raise series.scale.error(
             f'this may give the scale of "{series.header.text}". If so, write it in that header too, as in '
             '"per 1,000". If not, delete it.'
@@ -93,7 +105,8 @@ def yearly_of(
     }[kind]
     how += f" The figures are divided by {per:,}." if (per := _per(series)) > 1 else ""
     last = next(reversed(yearly))
-    if yearly[last] == 1 and has_bands and (rest := beside.get("mx") or beside.get("ex")):
+    lives_on = has_bands or series.rows[-1][0].start < CLOSING_AGE
+    if yearly[last] == 1 and lives_on and (rest := beside.get("mx") or beside.get("ex")):
         # All die in the open band, but not all in its first year.
         number = next(iter(_numbers(replace(rest, rows=rest.rows[-1:]), convention)))
         if number > 0:
