@@ -101,10 +101,12 @@ class Outputs:
         from heconomics.report.document import Paragraph, Table
         from heconomics.report.fit_files import NO_TERMS, save_fit
         from heconomics.report.model_files import save_model
+        from heconomics.sheets.saving import saved_together
 
-        save_fit(report, warnings, self.folder, self.forms)
-        if book:
-            save_model(book, self.copy, force=self.force)
+        with saved_together():
+            save_fit(report, warnings, self.folder, self.forms)
+            if book:
+                save_model(book, self.copy, force=self.force)
         for block in report.summary:
             if isinstance(block, Table):
                 show_text(block.caption, "bold")

@@ -69,6 +69,7 @@ def optimise(
     from heconomics.report.model_files import check_target, save_model
     from heconomics.report.search_files import save_search
     from heconomics.report.search_tables import search_summary, search_tables
+    from heconomics.sheets.saving import saved_together
 
     forms, model = forms_of(formats), open_model(source, replacements, **settings)
     folder = output_folder(output, f"{model.book.name}-schedules")
@@ -77,9 +78,10 @@ def optimise(
     with progress_bar(), cluster(workers=workers, scheduler=scheduler):
         draws = model.settings.draws if "draws" in model.changes.settings else None
         result = search(model, objective, most=most, draws=draws)
-        save_search(result, folder, forms)
-        if copy:
-            save_model(with_best_strategies(result), copy, force=force)
+        with saved_together():
+            save_search(result, folder, forms)
+            if copy:
+                save_model(with_best_strategies(result), copy, force=force)
     for table in search_tables(result):
         show_text(table.caption, "bold")
         show_table(table, result.terms)

@@ -120,6 +120,7 @@ def calibrate(
     from heconomics.report.model_files import check_target, save_model
     from heconomics.report.validation_files import save_validation
     from heconomics.report.validation_tables import calibration_summary, estimates_table, validation_summary
+    from heconomics.sheets.saving import saved_together
 
     forms = forms_of(formats)
     model = with_changes_written(open_model(source, replacements, scenario, seed=seed))
@@ -131,8 +132,9 @@ def calibrate(
             model, [name.strip() for name in fit.split(",") if name.strip()], starts=starts
         )
         validation = compare(result.model)
-        save_validation(validation, folder, forms, result)
-        save_model(result.model.book, copy, force=force)
+        with saved_together():
+            save_validation(validation, folder, forms, result)
+            save_model(result.model.book, copy, force=force)
     show_table(estimates_table(result), validation.terms)
     show_text(calibration_summary(result), "bold")
     show_text(validation_summary(validation))

@@ -135,9 +135,9 @@ class _Parser:
         return node
 
     def comparison(self) -> Node:
-        self.nesting += 1
         if self.nesting > limits.FORMULA_BRACKETS:
             raise self.too_large(f"has more than {limits.FORMULA_BRACKETS} brackets inside one another")
+        self.nesting += 1
         node = self.chain(self.product, "+", "-")
         if sign := self.accept(*COMPARISONS):
             node = self.call(sign, node, self.chain(self.product, "+", "-"))
