@@ -31,6 +31,7 @@ SAVED = Path(__file__).with_name("format_1")
 CALLS = [
     ("run", "sick_sicker.xlsx"),
     ("run", "sick_sicker_memory.xlsx --patients 100 --draws 5 --only psa,scenarios --patient-output"),
+    ("run", "sick_sicker.xlsx --engine microsimulation --patients 20 --only tornado"),
     ("run", "six_cohorts.xlsx --only tornado,multi-way"),
     ("analyse", "psa_table.csv"),
     ("validate", "six_cohorts.xlsx --trials 40"),
