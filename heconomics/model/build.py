@@ -15,6 +15,7 @@ from heconomics.model.model import Changes, Model
 from heconomics.model.names import Declaration, Names
 from heconomics.model.parameters import read_parameters
 from heconomics.model.read_programme import with_programme
+from heconomics.model.read_settings import read_settings, with_run_settings
 from heconomics.model.read_structure import Reader, read_structure
 from heconomics.model.read_traits import PATIENT_LIST, population_layout, with_traits
 from heconomics.model.report_text import read_report_text
@@ -22,7 +23,7 @@ from heconomics.model.research import model_research
 from heconomics.model.review import review
 from heconomics.model.review_periods import review_periods
 from heconomics.model.review_slips import review_slips
-from heconomics.model.settings import RUN_SETTINGS, SETTINGS, read_settings, setting_named, with_run_settings
+from heconomics.model.settings import RUN_SETTINGS, SETTINGS, setting_named
 from heconomics.model.sizes import refuse_too_deep_a_tree, refuse_too_many_rows
 from heconomics.model.stray_sheets import refuse_matrices, warn_of_other_names
 from heconomics.model.tables import Table, read_tables

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
@@ -24,13 +25,27 @@ def second_painter(*, wanted: bool) -> Iterator[Executor | None]:
     if wanted and (os.cpu_count() or 1) > 1:
         with suppress(OSError, NotImplementedError):
             pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), initializer=_warm_up)
-            pool.submit(int)
-            painter = pool
+            with _interrupts_held():
+                pool.submit(int)
+                painter = pool
     try:
         yield painter
     finally:
         if painter:
             painter.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process that starts in this block is deaf to Ctrl-C from the first, where the system allows that."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _warm_up() -> None:

@@ -11,8 +11,9 @@ from heconomics.analysis.imported.pairs import Outcome, Pair, find_pairs
 from heconomics.analysis.imported.sources import require_column, source_of
 from heconomics.analysis.psa import Sample
 from heconomics.analysis.terms import Terms
+from heconomics.model.read_settings import read_settings
 from heconomics.model.research import RESEARCH, Population, Question, Unknown, read_research
-from heconomics.model.settings import Settings, read_settings, setting_named
+from heconomics.model.settings import Settings, setting_named
 from heconomics.sheets.data import Data
 from heconomics.sheets.grid import Book, Cell, key_of
 from heconomics.sheets.problems import ModelError, Problems, distinct, suggest
