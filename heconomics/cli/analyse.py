@@ -49,7 +49,7 @@ def analyse(files: tuple[str, ...], output: Path | None, formats: str, **options
     Each FILE is CSV or a workbook; choose a sheet as in results.xlsx:Costs. The results may be wide or long,
     in separate files of costs and effects, or increments alone.
     """
-    from heconomics.cli.terminal import progress_bar, show_table, show_text, show_warnings
+    from heconomics.cli.terminal import progress_bar, show_folder, show_table, show_text, show_warnings
     from heconomics.report.imported import Analysed, save_analysed
     from heconomics.report.painter import second_painter
     from heconomics.sheets.read import split_name
@@ -70,7 +70,8 @@ def analyse(files: tuple[str, ...], output: Path | None, formats: str, **options
     show_text(lead, "bold")
     for sentence in grounds:
         show_text(f"- {sentence}")
-    show_text(f"\nReport: {folder / 'report.html'}" if "html" in forms else f"\nResults: {folder}")
+    show_text("")
+    show_folder(folder, forms)
     show_warnings(result.warnings)
 
 

@@ -17,10 +17,21 @@ from heconomics.model.formulas.parse import NAME
 from heconomics.model.layouts import LAYOUTS
 from heconomics.model.settings import setting_named
 from heconomics.model.tables import table_name
-from heconomics.sheets.grid import Book, Cell, CellFormula, Content, Sheet, Understood, as_written, key_of
+from heconomics.sheets.grid import (
+    Book,
+    Cell,
+    CellFormula,
+    Content,
+    Heading,
+    Sheet,
+    Understood,
+    as_written,
+    key_of,
+)
 from heconomics.sheets.numerals import Convention
 from heconomics.sheets.problems import ModelError, Problems
 from heconomics.sheets.records import REMARKS, column_keys, header_row
+from heconomics.sheets.remarks import is_remark
 from heconomics.sheets.synonyms import remark_meant
 
 _WORD_SETTINGS = ("title", "currency", "price year", "perspective", "effect name", "comparator")
@@ -87,7 +98,19 @@ def for_saving(book: Book, *, keep_cell_formulas: bool) -> Book:
         elif keep_cell_formulas and isinstance(cell.value.written, CellFormula):
             kept[place_of(cell)] = cell.value.written
     problems.raise_errors()
-    return _replaced(book, kept)
+    return _replaced(book, kept if keep_cell_formulas else _headings_as_notes(book))
+
+
+def _headings_as_notes(book: Book) -> dict[Place, Content]:
+    """A CSV file has no merged cells, so a heading there would be an unfinished row."""
+    return {
+        place_of(cell): f"Note: {cell.text}"
+        for cell in _cells(book, Heading)
+        if (sheet := book.sheet(cell.sheet))
+        and len(sheet.filled_cells(cell.row)) == 1
+        and any(sheet.rows[: cell.row - 1])
+        and not is_remark([cell.text], is_set_apart=False)
+    }
 
 
 def refuse_other_formats(book: Book) -> None:

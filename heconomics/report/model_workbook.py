@@ -14,7 +14,7 @@ from heconomics.model.settings import SETTINGS, setting_named
 from heconomics.model.tables import table_name
 from heconomics.report.guide import write_guide
 from heconomics.sheets.editing import has_cell_formulas
-from heconomics.sheets.grid import Book, Cell, CellFormula, Sheet, key_of, text_of
+from heconomics.sheets.grid import Book, Cell, CellFormula, Heading, Sheet, key_of, text_of
 from heconomics.sheets.problems import ModelError
 from heconomics.sheets.records import Layout, column_keys, header_row
 from heconomics.sheets.xlsx_files import (
@@ -76,7 +76,10 @@ def _write_sheet(
             last = next(
                 below for below in itertools.count(row) if (below + 1, cell.column) not in sheet.covered
             )
-            _write_cell(worksheet, cell, value, workbook.add_format({**_PLAIN, **style}), last)
+            # Only its merging tells a heading from an unfinished row.
+            is_heading = isinstance(cell.value, Heading) and len(sheet.filled_cells(row)) == 1
+            corner = last, max([cell.column + 1, *headers]) if is_heading else cell.column
+            _write_cell(worksheet, cell, value, workbook.add_format({**_PLAIN, **style}), corner)
             if row >= top:
                 widths[cell.column] = max(widths.get(cell.column, 0), len(text))
         if row > top:
@@ -92,11 +95,11 @@ def _write_sheet(
     fit_to_page(worksheet)
 
 
-def _write_cell(worksheet: Any, cell: Cell, value: Any, style: Any, last_row: int) -> None:
-    """It is merged down to `last_row`."""
+def _write_cell(worksheet: Any, cell: Cell, value: Any, style: Any, corner: tuple[int, int]) -> None:
+    """It is merged as far as the row and column of `corner`."""
     place = cell.row - 1, cell.column - 1
-    if last_row > cell.row:
-        worksheet.merge_range(*place, last_row - 1, place[1], "", style)
+    if corner != (cell.row, cell.column):
+        worksheet.merge_range(*place, corner[0] - 1, corner[1] - 1, "", style)
     if isinstance(cell.value, CellFormula):
         write_cell_formula(worksheet, cell, cell.value, style)
     elif (worksheet.write_string if isinstance(value, str) else worksheet.write)(*place, value, style):

@@ -81,7 +81,9 @@ def delimiter_of(text: str, choices: str = "\t;,") -> str:
     if stated := re.match(r'"?sep=(.)"?[\r\n]', text):
         return stated[1]
 
-    first = text[:_SAMPLE].splitlines(keepends=True)[:1000]
+    # A line that is cut short would count against the right separator.
+    first = text[:_SAMPLE].splitlines(keepends=True)
+    first = (first[:-1] if len(text) > _SAMPLE and first[1:] else first)[:1000]
     sample = [line for line in first if not (is_remark([line], is_set_apart=False) or _is_prose(line))]
 
     def regularity(delimiter: str) -> float:

@@ -53,6 +53,12 @@ def test_the_dash_of_the_accounting_format_is_zero(tmp_path):
     assert data.column("cost").numbers().tolist() == [1200.5, 0, 0]
 
 
+def test_a_long_file_with_tabs_may_have_a_comma_in_every_row(tmp_path):
+    row = "Bath,2019" + "\t0.12345" * 100 + "\n"
+    data = read("place,year" + "".join(f"\tc{n}" for n in range(100)) + "\n" + row * 150, tmp_path)
+    assert len(data.columns) == 101
+
+
 def test_one_columns_decimal_mark_decides_anothers(tmp_path):
     assert read("a;b\n1.117;0,5\n", tmp_path).column("a").numbers().tolist() == [1117]
     assert read("a;b\n1.117;0.5\n", tmp_path).column("a").numbers().tolist() == [1.117]

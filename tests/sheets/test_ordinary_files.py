@@ -45,7 +45,7 @@ def test_the_study_with_semicolons_and_decimal_commas_gives_the_same_results(tmp
     assert_is_the_study(tmp_path)
 
 
-def test_a_workbook_laid_out_for_the_eye_reads_as_a_plain_one(tmp_path):
+def test_a_workbook_laid_out_for_the_eye_and_its_copies_read_as_a_plain_one(tmp_path):
     workbook = openpyxl.Workbook()
     workbook.active.title = "STRATEGIES "
     workbook.active.append(["Name", "Start"])
@@ -67,7 +67,10 @@ def test_a_workbook_laid_out_for_the_eye_reads_as_a_plain_one(tmp_path):
     tree.merge_cells("B5:B6")
     tree.row_dimensions[6].hidden = True
     workbook.save(tmp_path / "model.xlsm")
-    assert result(he.load(tmp_path / "model.xlsm"), "cost") == 1750
+    for copy in ("copy.xlsx", "folder"):
+        command("convert", tmp_path / "model.xlsm", tmp_path / copy)
+    costs = [result(he.load(tmp_path / name), "cost") for name in ("model.xlsm", "copy.xlsx", "folder")]
+    assert costs == [1750] * 3
 
 
 def test_an_unfinished_row_is_not_taken_for_a_footnote():
