@@ -73,7 +73,7 @@ def run_cohort(
     *,
     detail: bool,
     run: Callable[[Task], list[Run]] = _run_task,
-    widest: int = 4096,
+    widest: int = _CHUNK // 2,
 ) -> Outcomes:
     structure = model.structure
     cohorts = tuple(
@@ -83,7 +83,7 @@ def run_cohort(
     )
     size = max(1, *(cohort.size for cohort in cohorts))
     # A partition's formulas vary with both the cycle and the batch, so fewer members fit the cache.
-    width = min(widest, 1024 if structure.partitions else 4096, max(8, _CHUNK // size))
+    width = min(widest, 1024 if structure.partitions else _CHUNK, max(8, _CHUNK // size))
     # Set by the model alone, so that sums are taken in the same order however the batch is cut.
     # Each state costs some calls in every block, so a model with many states takes larger blocks.
     cycles_a_block = max(1, _BLOCK * min(4, max(1, len(structure.states) // 50)) // (size * width))
