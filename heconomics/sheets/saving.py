@@ -21,6 +21,7 @@ from typing import IO
 from heconomics.sheets.problems import ModelError
 
 MANIFEST = ".heconomics-files.json"
+_MOST_NOTICES = 3
 # An open temporary file holds what is too large to keep in memory.
 FileContent = bytes | IO[bytes]
 
@@ -70,10 +71,13 @@ def save_results(folder: Path, files: Mapping[str, FileContent], kind: str = "ru
     manifest = json.dumps(before | {kind: digests}, indent=1).encode()
     with saved_together() as saving:
         save_files(folder, {**files, MANIFEST: manifest}, remove=ours - set(files), rename=kept)
-        saving.notices += [
+        notices = [
             f"{folder / name} was changed, or not written by this command, so it is kept as {new_name}."
             for name, new_name in kept.items()
         ]
+        if len(notices) > _MOST_NOTICES:
+            notices[1:] = [f"So are {len(notices) - 1} more files. Give each command its own folder with -o."]
+        saving.notices += notices
 
 
 def _written_before(folder: Path) -> dict[str, dict[str, str]]:

@@ -111,3 +111,12 @@ def test_an_open_file_is_saved_from_its_start_and_known_again(tmp_path):
     assert (contents(tmp_path), spool.tell()) == ({"a": b"draws"}, 5)
     save_results(tmp_path, {})
     assert contents(tmp_path) == {}
+
+
+def test_many_files_in_the_way_are_all_kept_and_told_of_briefly(tmp_path, caplog):
+    names = [f"{n}.csv" for n in range(9)]
+    save_results(tmp_path, dict.fromkeys(names, b"first"), "run")
+    save_results(tmp_path, dict.fromkeys(names, b"second"), "validation")
+    assert sorted(contents(tmp_path).values()) == [b"first"] * 9 + [b"second"] * 9
+    assert len(caplog.messages) == 2
+    assert caplog.messages[1].startswith("So are 8 more files")
