@@ -24,9 +24,9 @@ def seconds_to_run_every_schedule():
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        run, run_memory = command("run", "oropharynx", "-o", folder)
-        search, search_memory = command("optimise", "oropharynx", "-o", folder)
-        fit, _ = command("calibrate", "oropharynx", "-o", folder)
+        run, run_memory = command("run", "oropharynx", "-o", f"{folder}/run")
+        search, search_memory = command("optimise", "oropharynx", "-o", f"{folder}/search")
+        fit, _ = command("calibrate", "oropharynx", "-o", f"{folder}/fit")
     report(
         [
             ("run oropharynx, seconds", run, 30),
