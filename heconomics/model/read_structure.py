@@ -140,6 +140,10 @@ class Reader:
     def node(self, rows: list[Record]) -> TreeNode:
         shares = self.shares([row["probability"] for row in rows])
         by_name([row for row in rows if not row["branch"].blank], "branch", self.problems)
+        first: dict[tuple[str, ...], Record] = {}
+        for row in rows if None in shares else ():  # Without "rest", the sum shows a row that is doubled.
+            if (twin := first.setdefault(tuple(row[key].key for key in row.headers), row)) is not row:
+                self.problems.warn(row["node"], f"this row repeats row {twin.row}. Delete it, or name both.")
         branches = tuple(
             Branch(
                 row["branch"].text or row["go to"].text,

@@ -159,3 +159,8 @@ def test_the_name_that_is_offered_keeps_its_digits():
     assert 'as in "p_2nd_line_3"' in refusal(
         lambda: model(**GOOD | {"parameters": "name|value\n2nd line 3|1"})
     )
+
+
+def test_a_branch_that_is_pasted_twice_is_warned_of_though_rest_makes_room():
+    tree = "node|probability|cost\nA|0.1|500\nA|0.1|500\nA|0.1|20\nA|rest|0"
+    assert model(tree=tree).warnings == ("Tree!A3: this row repeats row 2. Delete it, or name both.",)
