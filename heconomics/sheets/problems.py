@@ -62,5 +62,7 @@ def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     choices = list(choices)
     if match := nearest(word, choices):
         return f'Did you mean "{match}"?'
+    if not choices:
+        return otherwise or "There are none to choose from: check that their sheet is filled in."
     more = ", ..." if len(choices) > 20 else "."
     return otherwise or f"Choose from: {', '.join(choices[:20])}{more}"

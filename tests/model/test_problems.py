@@ -164,3 +164,7 @@ def test_the_name_that_is_offered_keeps_its_digits():
 def test_a_branch_that_is_pasted_twice_is_warned_of_though_rest_makes_room():
     tree = "node|probability|cost\nA|0.1|500\nA|0.1|500\nA|0.1|20\nA|rest|0"
     assert model(tree=tree).warnings == ("Tree!A3: this row repeats row 2. Delete it, or name both.",)
+
+
+def test_a_name_with_none_to_choose_from_says_so():
+    assert "There are none to choose" in refusal(lambda: model({"calibrate": "p"}, tree="node\nA"))
