@@ -37,6 +37,8 @@ X, Y = "Parameters!B2", "Parameters!$B$3"
         (f"=10-({X}-1)/({Y}*4)", lambda x: 10 - (x - 1) / 8),
         (f"={X}%*50%", lambda x: x / 200),
         (f"=ROUND(-{X}/2,0)+ROUND({X}*0.335,2)", lambda x: {3: -2 + 1.01, 5: -3 + 1.68}[x]),
+        (f"=ROUND(1234.567,{X}/2)+ROUND(1234,-{X}/2)", lambda x: {3: 1234.6 + 1230, 5: 1234.57 + 1200}[x]),
+        (f'=IF(CHOOSE({X}/2,"a","b")="b",10,20)', lambda x: {3: 20, 5: 10}[x]),
         (f"=LOG({X})+LOG({X},2)+POWER({X},3)*PI()", lambda x: math.log10(x) + math.log2(x) + x**3 * math.pi),
         ("=SUM(Parameters!B:B,1)*AVERAGE(Parameters!B2:B3)", lambda x: (x + 3) * (x + 2) / 2),
         ("=SUMPRODUCT(Parameters!B2:B3,'My sums'!A1:A2)", lambda x: x * (x + 1) + 2 * -7),
@@ -53,7 +55,7 @@ X, Y = "Parameters!B2", "Parameters!$B$3"
         (f"=INDEX('My sums'!A1:A5,{X}-2)", lambda x: {3: 4, 5: 1.23}[x]),
         (f"=IF('My sums'!B1=\"\",{X},'My sums'!B1)+IF({X}<>\"\",1,2)", lambda x: x + 1),
         (f"=IF(AND('My sums'!B2:B3,{X}>1),10,20)", lambda x: 20),
-        (f"={X}*SUM('My sums'!B2:C3,'My sums'!C2)", lambda x: x),
+        (f"={X}*SUM('My sums'!C2:C3,'My sums'!C2)", lambda x: x),
         ("=-x^2+rate_to_prob(y,1)", lambda x: x**2 + 1 - math.exp(-2)),
     ],
 )
@@ -63,6 +65,59 @@ def test_a_cell_formula_follows_its_parameter_with_excels_precedence(formula, ex
     model = he.load(write_workbook(tmp_path / "m.xlsx", choice(formula, helpers), names))
     for x in (3, 5):
         assert result(model.set(x=x), "cost") == pytest.approx(expected(x))
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("VLOOKUP(A2,A1:B7,2,0)", 2),
+        ('VLOOKUP("1",A1:B7,2,0)', 4),
+        ("VLOOKUP(1,A1:B7,2,0)", 5),
+        ('VLOOKUP("DRUG",A1:B7,2,0)', 7),
+        ('IF(A3="001",1,2)', 1),
+        ("IF(A1=A2,1,2)", 2),
+        ("IF(A6=A7,1,2)", 2),
+        ("IF(--A3=1,A3+1,9)", 2),
+        ("IF(C3-C2-C1=0,1,2)", 1),
+        ("IF(C4=0,1,2)", 1),
+        ("C6", 1 / 30),
+    ],
+)
+def test_codes_spaces_and_rounding_errors_are_taken_as_a_spreadsheet_takes_them(formula, expected, tmp_path):
+    """Each is tried as a saved value, and beside a parameter."""
+    rows = [
+        ["174.1", 1, 1000000.1, (f"={formula}", expected), f"={X}*({formula})"],
+        ["174.10", 2, 2000000.2],
+        ["001", 3, 3000000.3],
+        ["1", 4, ("=C3-C2-C1", 0)],
+        [1, 5, ("=1000000/3", 333333.333333333)],
+        ["Drug ", 6, ("=C5-333333.3", 0.0333333333255723)],
+        ["Drug", 7],
+    ]
+    model = he.load(write_workbook(tmp_path / "m.xlsx", choice("='My sums'!D1+'My sums'!E1+y", rows)))
+    assert model.warnings == ()
+    assert result(model.set(x=5), "cost") == pytest.approx(6 * expected + 2)
+
+
+def test_a_switch_can_choose_the_column_of_a_row_that_begins_with_its_label(tmp_path):
+    sheets = choice(f"=VLOOKUP(\"price\",'My sums'!A1:D1,{X}+1,FALSE)", [["price", 10, f"={Y}*10", 30]])
+    model = he.load(write_workbook(tmp_path / "m.xlsx", sheets))
+    assert [result(model.set(x=x, y=7), "cost") for x in (1, 2, 3)] == [10, 70, 30]
+    assert "has no value" in refusal(lambda: result(model.set(x=0), "cost"))
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"), [('=VLOOKUP("b",Costs,3,0)', 35), ("=SUM(Costs[total])+Costs!B2", 17 + 35 + 3)]
+)
+def test_a_table_can_go_by_its_name_alone_and_a_column_without_brackets(formula, expected, tmp_path):
+    total = f"=SUM(Costs[[#This Row],price])*{X}"
+    rows = [["item", "price", "total"], ["a", 3, total + "+2"], ["b", 7, total]]
+    workbook = openpyxl.load_workbook(
+        path := write_workbook(tmp_path / "m.xlsx", choice(formula, Costs=rows))
+    )
+    workbook["Costs"].add_table(openpyxl.worksheet.table.Table(displayName="Costs", ref="A1:C3"))
+    workbook.save(path)
+    assert result(he.load(path).set(x=5), "cost") == expected
 
 
 def test_a_formula_that_depends_on_no_parameter_is_its_saved_value(tmp_path):
@@ -79,6 +134,11 @@ def test_the_zeros_of_a_program_that_cannot_calculate_are_no_saved_values(tmp_pa
     [
         ((f"=FACT({X})", 6), 0, ["depends on x", "FACT()", "Rewrite it with"]),
         (("='My sums'!A1", 3), (f"=NORM.INV(0.5,{X},1)", 3), ["My sums!A1", "NORM.INV()"]),
+        (f"=IF('My sums'!A1>10,{X},0)", "5", ["compares 5", "stored as text"]),
+        (f"=IF(IF({X}>1,'My sums'!A1,0)=5,1,0)", "5", ["compares 5", "stored as text"]),
+        (f"=SUM({X},INDEX('My sums'!A1:A2,1))", "5", ["SUM() 5", "stored as text"]),
+        (f"=SUM({X},'My sums'!A1:A2)", True, ["My sums!A1", "1 or 0"]),
+        (f"=IF('My sums'!A1=\"\",{X},0)", ("=B1", 0), ["asks whether My sums!A1 is blank"]),
         (f"=1<{X}<2", 0, ["AND(a < b, b < c)"]),
         (f"=VLOOKUP({X},'My sums'!A1:B1,2)", 0, ["looks up x", "Table NAME"]),
         (("=FACT('My sums'!A1)", 2), ("=1+2", 2), ["out of date", "My sums!A1 was saved as 2"]),

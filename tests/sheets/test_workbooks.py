@@ -118,7 +118,9 @@ def test_a_workbook_that_was_saved_without_calculating_earns_a_warning(tmp_path)
 
 
 def test_a_copy_keeps_numbers_text_and_truths_apart_on_the_users_own_sheets(tmp_path):
-    path = write_workbook(tmp_path / "m.xlsx", choice(f"={X}*SUM('My sums'!A:A)", [[0.25], ["100"], [True]]))
+    path = write_workbook(
+        tmp_path / "m.xlsx", choice(f"={X}*SUM('My sums'!A1:A2)", [[0.25], ["100"], [True]])
+    )
     copy = copied(rewritten(path, ("<v>0.25</v>", "<v>0.30000000000000004</v>")))
     assert [cell.value for cell in openpyxl.load_workbook(copy)["My sums"]["A"]] == [0.1 + 0.2, "100", True]
     assert result(he.load(copy), "cost") == 3 * (0.1 + 0.2)

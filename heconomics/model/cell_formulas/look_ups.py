@@ -10,11 +10,12 @@ from heconomics.sheets.grid import Cell, key_of
 
 LOOK_UPS = ("index", "match", "vlookup", "hlookup", "xlookup")
 _TABLE = "Put the values on a sheet called Table NAME, and write NAME(key)."
+_CHECK = "Check the range, and look for stray spaces and for numbers that are stored as text."
 
 
 class LookUps:
     def __init__(self, fixed: Callable[[Cell], float | str | None]) -> None:
-        """`fixed` gives a cell's number or word, and None where that depends on a parameter."""
+        """`fixed` gives a cell's key, and None where that depends on a parameter."""
         self._fixed = fixed
         self._keys: dict[tuple[str, range, range], dict[float | str, list[int]]] = {}
 
@@ -43,10 +44,9 @@ class LookUps:
         raise Untranslatable(f"calls {name}() in a way that cannot be translated. {_TABLE}")
 
     def _position(self, key: Piece, keys: Area, *, is_exact: bool) -> int:
-        if key.value is None:
+        if (wanted := key.key) is None:
             raise Untranslatable(f"looks up {key.text}, which can change. {_TABLE}")
         positions = self._positions(keys)
-        wanted = key_of(key.value) if isinstance(key.value, str) else key.value
         if isinstance(wanted, str) and set(wanted) & set("*?~"):
             raise Untranslatable(f"looks up {key.text}, which may be a pattern. Refer to the cell itself.")
         if is_exact and wanted in positions:
@@ -58,7 +58,7 @@ class LookUps:
         if row and not is_exact and order == sorted(order):
             return positions[numbers[row - 1]][-1]
         remedy = "" if is_exact else " For words, or keys out of order, end the look-up with FALSE or 0."
-        raise Untranslatable(f"does not find {key.text}. Check the range.{remedy}")
+        raise Untranslatable(f"does not find {key.text}. {_CHECK}{remedy}")
 
     def _positions(self, keys: Area) -> dict[float | str, list[int]]:
         """Where each key stands, counted from 1."""
@@ -70,7 +70,7 @@ class LookUps:
                 if (key := self._fixed(cell)) is None:
                     raise Untranslatable(f"looks among keys that can change, such as {cell}. {_TABLE}")
                 position = cell.row - keys.rows.start + cell.column - keys.columns.start + 1
-                positions.setdefault(key_of(key) if isinstance(key, str) else key, []).append(position)
+                positions.setdefault(key, []).append(position)
             self._keys[keys.key] = positions
         return self._keys[keys.key]
 

@@ -10,7 +10,7 @@ from heconomics.model.cell_formulas.origins import origins_of
 from heconomics.model.cell_formulas.pieces import Piece
 from heconomics.model.cell_formulas.reader import REWRITE
 from heconomics.model.cell_formulas.references import Place, Untranslatable, place_of
-from heconomics.model.cell_formulas.translate import RECALCULATE, Constants, Translator
+from heconomics.model.cell_formulas.translate import REFRESH, Constants, Translator
 from heconomics.model.cell_formulas.workbook import Workbook
 from heconomics.model.column_kinds import LABELS, RANGES
 from heconomics.model.settings import setting_named
@@ -147,7 +147,7 @@ class _Meanings:
     def warn(self, cell: Cell, translator: Translator) -> None:
         workbook, place = self.workbook, place_of(cell)
         if doubt := translator.doubt.replace(f"{cell} ", "this formula ", 1):
-            self.problems.warn(cell, f"{doubt}. {RECALCULATE}")
+            self.problems.warn(cell, f"{doubt}. {REFRESH}")
         # A parameter has to read its own origin, and a range is worked out once anyway.
         own = (
             workbook.parameters.get(place) or workbook.settings.get(place) or workbook.replaced.get(place, "")

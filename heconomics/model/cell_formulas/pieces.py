@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 
 from heconomics.model import limits
 from heconomics.model.cell_formulas.references import Untranslatable
-from heconomics.model.formulas.functions import FUNCTIONS, OPERATORS
+from heconomics.model.formulas.functions import FUNCTIONS, OPERATORS, SAME
 from heconomics.model.formulas.parse import COMPARISONS
 from heconomics.sheets.grid import Cell, key_of, text_of
+from heconomics.sheets.numerals import is_numeral
 
 LEVELS = (COMPARISONS, ("&",), ("+", "-"), ("*", "/"), ("^",))
 SUM, _POWER, ATOM = 2, 4, 5
@@ -19,6 +20,7 @@ REWRITTEN = (
     *("sum", "product", "sumproduct", "average", "power", "round", "log", "pi", "true", "false", "choose"),
 )
 TOO_LONG = "is too long once its helper cells are written out. Make some of them parameters."
+AS_TEXT = "which is stored as text, and so is no number to Excel. Enter it as a number."
 # Arithmetic on numbers alone stays as it was written up to this length, and beyond it is worked out.
 _READABLE = 60
 
@@ -36,6 +38,20 @@ class Piece:
     blank: Cell | None = None
     # The cell whose value it is, where it is nothing more.
     source: Cell | None = None
+    # The text that Excel sees, spaces and all. Digits are a number only in arithmetic: 001 is not the code 1.
+    word: str | None = None
+    # Whether it is the 0 of a formula that leads to a blank cell.
+    is_hollow: bool = False
+
+    @property
+    def key(self) -> float | str | None:
+        """What Excel compares and looks up, where it depends on nothing."""
+        return self.value if self.word is None or self.value is None else self.word.casefold()
+
+    @property
+    def is_digits(self) -> bool:
+        """Whether it is, or may be, a number that is stored as text."""
+        return self.word is not None and is_numeral(text_of(self.word))
 
     @property
     def text(self) -> str:
@@ -53,13 +69,14 @@ def literal(value: float | str) -> Piece:
         return Piece(text, SUM if value < 0 else ATOM, value)
     if text in ("TRUE", "FALSE"):
         return Piece(text, value=float(text == "TRUE"), is_truth=True)
-    return Piece('"' + text.replace('"', '""') + '"', value=text)
+    return Piece('"' + text.replace('"', '""') + '"', value=text, word=value)
 
 
 def plain(piece: Piece) -> Piece:
     """One that depends on nothing, as its value alone."""
     assert piece.value is not None
-    return literal(str(bool(piece.value)).upper() if piece.is_truth else piece.value)
+    value = str(bool(piece.value)).upper() if piece.is_truth else piece.value
+    return replace(literal(value), word=piece.word)
 
 
 def _piece(text: str, level: int, value: float | None, *, is_truth: bool = False) -> Piece:
@@ -91,6 +108,9 @@ def joined(sign: str, first: Piece, *others: Piece) -> Piece:
     with np.errstate(all="ignore"):
         numbers = _numbers([first, *others])
         value = float(reduce(OPERATORS[sign].compute, numbers)) if numbers else None
+    # As in a spreadsheet, numbers that cancel leave 0, and not their rounding error.
+    if level == SUM and value and abs(value) < SAME * max(map(abs, numbers)):
+        return literal(0.0)
     text = f" {sign} ".join([left, *(other.within(level + 1) for other in others)])
     return _piece(text, level, value, is_truth=level == 0)
 
@@ -104,11 +124,19 @@ def _compared(sign: str, a: Piece, b: Piece) -> Piece | None:
                 "compares TRUE or FALSE with a number, which spreadsheets do differently. For a < b < c, "
                 "write AND(a < b, b < c)."
             )
+        if one.is_hollow and (other.blank or other.value == ""):
+            raise Untranslatable(
+                f"asks whether {one.source} is blank. It leads to a blank cell, which spreadsheets answer "
+                "differently. Ask it of that cell."
+            )
+    # A cell that holds only spaces is read as blank.
+    words = ["" if piece.blank or piece.value == "" else piece.key for piece in (a, b)]
+    if sign in ("=", "<>") and isinstance(words[0], str) and isinstance(words[1], str):
+        return literal(str((words[0] == words[1]) == (sign == "=")).upper())
+    if (a.is_digits or b.is_digits) and (sign not in ("=", "<>") or "" not in words):
+        raise Untranslatable(f"compares {a.word if a.is_digits else b.word}, {AS_TEXT}")
     if sign not in ("=", "<>"):
         return None
-    words = ["" if piece.blank else piece.value for piece in (a, b)]
-    if isinstance(words[0], str) and isinstance(words[1], str):
-        return literal(str((key_of(words[0]) == key_of(words[1])) == (sign == "=")).upper())
     # What depends on a parameter is never "", unless it says so itself.
     is_filled = "" in words and not any('""' in piece.written for piece in (a, b) if piece.value is None)
     is_mixed = None not in words and str in map(type, words)
@@ -135,7 +163,9 @@ def _computed(name: str, arguments: Sequence[Piece]) -> Piece:
         with np.errstate(all="ignore"):
             value = float(FUNCTIONS[key].compute(*numbers))
     is_truth = key in ("and", "or", "not") or (key == "if" and all(a.is_truth for a in arguments[1:]))
-    return _piece(f"{name}({', '.join(a.text for a in arguments)})", ATOM, value, is_truth=is_truth)
+    piece = _piece(f"{name}({', '.join(a.text for a in arguments)})", ATOM, value, is_truth=is_truth)
+    digits = next((a.word for a in arguments[1:] if a.is_digits), None)
+    return replace(piece, word=digits) if key == "if" else piece
 
 
 def total(pieces: Sequence[Piece]) -> Piece:
@@ -148,23 +178,33 @@ def total(pieces: Sequence[Piece]) -> Piece:
 
 
 def chosen(number: Piece, options: Sequence[Piece]) -> Piece:
-    """The option with this number, counted from 1. With any other number it has no value."""
+    """The option with this number, counted from 1. With any other number it has no value.
+
+    Nor has a word among numbers, such as the label that begins a row.
+    """
     if len(options) > limits.FORMULA_BRACKETS // 2:
         raise Untranslatable("chooses among too many cells. Put them on a sheet called Table NAME.")
     piece, whole = joined("/", literal(0.0), literal(0.0)), _computed("INT", [number])
+    if is_words := all(isinstance(option.value, str) for option in options):
+        piece = _computed("IF", [piece, options[0], options[0]])
     for position, option in reversed(list(enumerate(options, start=1))):
-        piece = _computed("IF", [joined("=", whole, literal(float(position))), option, piece])
+        if is_words or not isinstance(option.value, str):
+            piece = _computed("IF", [joined("=", whole, literal(float(position))), option, piece])
     return piece
+
+
+def _sign(number: Piece) -> Piece:
+    is_negative = joined("<", replace(number, word=None), literal(0.0))
+    return _computed("IF", [is_negative, literal(-1.0), literal(1.0)])
 
 
 def rewritten(name: str, pieces: list[Piece]) -> Piece:
     """One of Excel's functions in terms of ours."""
-    zero, one = literal(0.0), literal(1.0)
     match key_of(name), len(pieces):
         case "sum", _:
             return total(pieces)
         case "product" | "sumproduct", _:
-            return joined("*", *pieces or [zero])
+            return joined("*", *pieces or [literal(0.0)])
         case "average", count if count:
             return joined("/", total(pieces), literal(float(count)))
         case "power", 2:
@@ -174,10 +214,11 @@ def rewritten(name: str, pieces: list[Piece]) -> Piece:
             number, digits = pieces
             if isinstance(digits.value, float):
                 digits = literal(float(int(digits.value)))
+            else:
+                digits = joined("*", _sign(digits), _computed("INT", [_computed("ABS", [digits])]))
             scale = joined("^", literal(10.0), digits)
-            sign = _computed("IF", [joined("<", number, zero), negated(one), one])
             scaled = joined("+", joined("*", _computed("ABS", [number]), scale), literal(0.5))
-            return joined("/", joined("*", sign, _computed("INT", [scaled])), scale)
+            return joined("/", joined("*", _sign(number), _computed("INT", [scaled])), scale)
         case "log", 1:
             return _computed("LOG10", pieces)
         case "log", 2:

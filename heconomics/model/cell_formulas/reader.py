@@ -11,6 +11,7 @@ from openpyxl.formula.tokenizer import Token
 from heconomics.model.cell_formulas.dependence import function_of, tokens_of
 from heconomics.model.cell_formulas.look_ups import LOOK_UPS
 from heconomics.model.cell_formulas.pieces import (
+    AS_TEXT,
     LEVELS,
     REWRITTEN,
     TOO_LONG,
@@ -78,7 +79,7 @@ class Reader:
                 piece = Piece(piece.text + "%", value=value_of(piece.text + "%"))
             else:
                 piece = joined("/", piece, literal(100.0))
-        if minuses and piece.is_truth:
+        if minuses and (piece.is_truth or piece.is_digits):
             piece = Piece(piece.text, piece.level, piece.value)  # As in --(a > b), it is now a number.
         return negated(piece) if minuses % 2 else piece
 
@@ -166,6 +167,8 @@ class Reader:
             raise Untranslatable(f"gives {name}() a range that cannot be translated. {REWRITE}")
         pieces: list[Piece] = []
         for each in given:
+            if is_range and isinstance(each, Piece) and each.is_digits:
+                raise Untranslatable(f"gives {name}() {each.word}, {AS_TEXT}")
             is_logical = key in ("and", "or")
             pieces += (
                 translator.numbers(each, truths=is_logical).values() if isinstance(each, Area) else [each]

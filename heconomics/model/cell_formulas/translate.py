@@ -18,6 +18,8 @@ from heconomics.sheets.numerals import is_numeral, value_of
 from heconomics.sheets.problems import ModelError
 
 RECALCULATE = "Open the workbook in Excel, press Ctrl+Alt+F9, and save it."
+# That option rounds every saved value, however often it is calculated.
+REFRESH = f'{RECALCULATE} If "Set precision as displayed" is on, turn it off first.'
 # Only one is ever named, and a long column of sums would gather them all in each of its cells.
 _MOST_BYPASSES = 10
 
@@ -88,7 +90,8 @@ class Translator:
                 raise
             raise Untranslatable(f"uses the cell {cell}, whose formula {error}") from error
         # A formula is never blank to the next one.
-        return literal(0.0) if piece.blank else piece
+        is_hollow = piece.blank or (piece.value == 0 and self.workbook.references.shown(cell) is None)
+        return replace(literal(0.0), is_hollow=True) if is_hollow else piece
 
     def _typed(self, cell: Cell) -> Piece:
         content = self.constants.typed.get(place_of(cell), cell.value)
@@ -110,11 +113,12 @@ class Translator:
         if text in ERROR_VALUES or not isinstance(content, str | float) or is_rest:
             raise Untranslatable(f"uses {cell}, which holds {text}. Put a number or a formula there.")
         if isinstance(content, str) and is_numeral(text):
-            return literal(value_of(self.workbook.convention.plain(Cell(text, *place_of(cell))) or text))
+            number = value_of(self.workbook.convention.plain(Cell(text, *place_of(cell))) or text)
+            return replace(literal(number), word=content)
         return literal(content)
 
     def numbers(self, area: Area, *, truths: bool = False) -> dict[tuple[int, int], Piece]:
-        """By their positions within it. As in Excel, a range's blanks, words and truths do not count."""
+        """By their positions within it. As in Excel, a range's blanks and texts do not count."""
         pieces, live = {}, 0
         for cell in area.filled_cells():
             shown = cell.value.saved if isinstance(cell.value, CellFormula) else cell.value
@@ -122,8 +126,13 @@ class Translator:
             if is_text and cell not in self.workbook.quantities and not isinstance(cell.value, CellFormula):
                 continue
             piece = self.value(cell)
+            if piece.is_truth and not truths:
+                raise Untranslatable(
+                    f"uses {cell} in a range, where Excel passes over TRUE and FALSE and LibreOffice counts "
+                    "them. Have it hold 1 or 0, or leave it out."
+                )
             is_digits = is_text and piece.value is not None and cell not in self.workbook.quantities
-            if not (isinstance(piece.value, str) or is_digits) and (truths or not piece.is_truth):
+            if not (isinstance(piece.value, str) or is_digits):
                 pieces[cell.row - area.rows.start, cell.column - area.columns.start] = piece
             if (live := live + (piece.value is None)) > limits.FORMULA_DEPTH:
                 raise Untranslatable(TOO_LONG)
@@ -167,7 +176,7 @@ class Constants:
 
     def _key(self, cell: Cell) -> float | str | None:
         is_live = isinstance(cell.value, CellFormula) and self.dependencies.of(cell).name
-        return None if is_live else Translator(self).value(cell).value
+        return None if is_live else Translator(self).value(cell).key
 
     def _checked(self, cell: Cell) -> Constant:
         assert isinstance(cell.value, CellFormula)
@@ -199,17 +208,20 @@ class Constants:
         if cell.value.saved is None:
             raise Untranslatable(f"has no saved value. {RECALCULATE}")
         if cell in self._stale:
-            raise Untranslatable(f"has a saved value that is out of date: {self._stale[cell]}. {RECALCULATE}")
+            raise Untranslatable(f"has a saved value that is out of date: {self._stale[cell]}. {REFRESH}")
         doubt = f"{cell} may not have been calculated before the workbook was saved"
         bypass = self.dependencies.of(cell).bypass
         return Constant(cell.value.saved, None, doubt * cell.value.is_doubtful, (bypass,) if bypass else ())
 
 
 def _is_same(saved: Content, piece: Piece) -> bool:
-    """What is saved as a date or as text cannot be set beside a number."""
+    """What is saved as a date or as text cannot be set beside a number.
+
+    LibreOffice saves 15 digits, and the difference of two such numbers has fewer.
+    """
     number = {"TRUE": 1.0, "FALSE": 0.0}.get(saved, saved) if isinstance(saved, str) else saved
     if isinstance(number, float) and isinstance(piece.value, float):
-        return math.isclose(number, piece.value, rel_tol=1e-9, abs_tol=1e-12)
+        return math.isclose(number, piece.value, rel_tol=1e-6, abs_tol=1e-12)
     if isinstance(saved, str) and isinstance(piece.value, str):
         return key_of(saved) == key_of(piece.value)
     return not isinstance(number, float) and saved != ""

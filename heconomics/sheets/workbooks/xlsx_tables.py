@@ -9,7 +9,9 @@ from heconomics.sheets.workbooks.gathering import Corners
 
 # Within brackets, an apostrophe takes away the meaning of the sign after it.
 _ITEM = r"(?:'.|[^\[\]'])*"
-_PART = re.compile(rf""""[^"]*"|'[^']*'|(?<![\w.!\]])([^\W\d][\w.]*)\[((?:'.|[^\[\]']|\[{_ITEM}\])*)\]""")
+# A table's name alone stands for its data.
+_ITEMS = rf"\[((?:'.|[^\[\]']|\[{_ITEM}\])*)\]|(?![\w.!(:$\[])"
+_PART = re.compile(rf""""[^"]*"|'[^']*'|(?<![\w.!\]$])([^\W\d][\w.]*)(?:{_ITEMS})""")
 
 
 @dataclass(frozen=True)
@@ -48,11 +50,14 @@ def with_addresses(formula: str, tables: Mapping[str, ExcelTable], sheet: str = 
     def respelled(match: re.Match[str]) -> str:
         if not match[1] or not (table := tables.get(key_of(match[1]))):
             return match[0]
-        inner = match[2].removeprefix("@")
-        items = re.findall(rf"\[({_ITEM})\]", inner) if inner.lstrip().startswith("[") else [inner]
-        address = table.address(items + ["#this row"] * match[2].startswith("@"), row)
+        given = match[2] or ""
+        inner = given.removeprefix("@")
+        # A column of one word needs no brackets of its own, even beside other items.
+        listed = (own or bare for own, bare in re.findall(rf"\[({_ITEM})\]|([^\s\[\],:]+)", inner))
+        items = list(listed) if "[" in re.sub("'.", "", inner) else [inner]
+        address = table.address(items + ["#this row"] * given.startswith("@"), row)
         if address is None:
             return match[0]
         return address if table.sheet == sheet else f"{quoted(table.sheet)}!{address}"
 
-    return _PART.sub(respelled, formula) if tables and "[" in formula else formula
+    return _PART.sub(respelled, formula) if tables else formula
