@@ -12,7 +12,7 @@ import pandas as pd
 
 from heconomics.analysis.effort import for_draws
 from heconomics.analysis.tables import long_table
-from heconomics.analysis.terms import TIE, Terms
+from heconomics.analysis.terms import Terms, change_from
 from heconomics.engines.checker import Checker
 from heconomics.engines.evaluate import evaluate
 from heconomics.engines.work import chunks
@@ -74,13 +74,13 @@ class Budget:
             "eligible_patients": _with_total(self.plan.eligible[:, 0]),
             "cost_without": without,
             "cost_with": with_change,
-            **_with_interval("impact", _impact(without, with_change), drawn),
+            **_with_interval("impact", change_from(without, with_change), drawn),
         }
         if self.plan.members is not None:
             months = 12 * _with_total(self.plan.members[:, 0])
             if drawn is not None and self.drawn_members is not None:
                 drawn = drawn / (12 * _with_total(self.drawn_members))
-            columns |= _with_interval("pmpm", _impact(without, with_change) / months, drawn)
+            columns |= _with_interval("pmpm", change_from(without, with_change) / months, drawn)
         return long_table({"year": [*self.years, "total"]}, columns)
 
     def by_category(self) -> pd.DataFrame:
@@ -89,13 +89,8 @@ class Budget:
         columns = {"cost_without": without, "cost_with": with_change}
         return long_table(
             {"year": [*self.years, "total"], "category": self.categories},
-            columns | _with_interval("impact", _impact(without, with_change), drawn),
+            columns | _with_interval("impact", change_from(without, with_change), drawn),
         )
-
-
-def _impact(without: Array, with_change: Array) -> Array:
-    """A difference by rounding alone is 0."""
-    return np.where(np.abs(with_change - without) <= TIE * np.abs(without), 0.0, with_change - without)
 
 
 def _with_total(by_year: Array) -> Array:
@@ -120,7 +115,7 @@ def budget_impact(model: Model, *, with_psa: bool = True) -> Budget:
     if with_psa and any(parameter.distribution for parameter in model.parameters.values()):
         batch = draw_parameters(model, min(model.settings.draws, MOST_DRAWS), model.settings.seed)
         drawn_plan = plan_of(model, batch)
-        drawn = _impact(*spending(drawn_plan, yearly_costs(for_draws(model), batch)[0]))
+        drawn = change_from(*spending(drawn_plan, yearly_costs(for_draws(model), batch)[0]))
         members = drawn_plan.members
     return Budget(
         Terms.of(model),

@@ -71,6 +71,11 @@ class Analyses:
     clinical: ClinicalResults | None = None
 
 
+def deciding_sample(analyses: Analyses) -> Sample | None:
+    """The PSA, on whose means the recommendation rests; None where nothing was drawn."""
+    return analyses.psa if analyses.psa and analyses.psa.parameters else None
+
+
 def run(model: Model, only: Collection[str] | None = None, *, patient_output: bool = False) -> Analyses:
     """The base case is always run."""
     for name in only or ():

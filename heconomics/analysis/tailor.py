@@ -7,10 +7,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from heconomics.analysis.terms import TIE, Terms
+from heconomics.analysis.terms import Terms, change_from
 from heconomics.engines.surveillance.chances import programme_of
 from heconomics.engines.surveillance.run import evaluate_schedules, exact_base_case
-from heconomics.model.arrays import Array
 from heconomics.model.build import changed
 from heconomics.model.model import Changes, Model
 from heconomics.model.schedule_family import Choice, read_family
@@ -85,7 +84,7 @@ def _ranked(model: Model, schedules: list[dict[str, Choice]]) -> tuple[pd.DataFr
             }
             for each in (outcomes, usual)
         )
-        cost, effect = (_less(new[name], old[name]) for name in ("cost", "qalys"))
+        cost, effect = (change_from(old[name], new[name]) for name in ("cost", "qalys"))
         table = pd.DataFrame(
             {
                 "subgroup": None if subgroup is None else subgroups[subgroup].name,
@@ -100,8 +99,3 @@ def _ranked(model: Model, schedules: list[dict[str, Choice]]) -> tuple[pd.DataFr
     best = [table["inmb"].iloc[0] for table in tables]
     gain = max(float(usual.shares[:, 0] @ best[1:] - best[0]), 0.0) if len(best) > 1 else 0.0
     return pd.concat(tables), gain, outcomes.warnings
-
-
-def _less(values: Array, usual: Array) -> Array:
-    """A difference by rounding alone is 0."""
-    return np.where(np.abs(values - usual) <= TIE * np.abs(usual), 0.0, values - usual)

@@ -57,9 +57,14 @@ class Terms:
         return values * np.nan if outcome == "life_years" and not self.has_life_years else values
 
     def increment(self, values: Array) -> Array:
-        """Less the comparator's; the first axis is the strategy. A difference by rounding alone is 0."""
-        difference = values - values[self.comparator]
-        return np.where(np.abs(difference) <= TIE * np.abs(values[self.comparator]), 0.0, difference)
+        """Less the comparator's; the first axis is the strategy."""
+        return change_from(values[self.comparator], values)
+
+
+def change_from(usual: Array, values: Array) -> Array:
+    """The values less the usual ones. A difference by rounding alone is 0."""
+    difference = values - usual
+    return np.where(np.abs(difference) <= TIE * np.abs(usual), 0.0, difference)
 
 
 def is_best(net_benefit: Array) -> Mask:

@@ -223,7 +223,7 @@ def _all_leave(key: str, state: State, scope: Scope) -> bool:
 
 
 def _rewards_of_the_dead(model: Model, problems: Problems) -> None:
-    are_qalys = key_of(model.settings.effect_name) in ("qalys", "qaly")
+    are_qalys = model.settings.effects_are_qalys
     for state in model.structure.states.values():
         for amount in state.recurring:
             formula: Formula = amount.formula

@@ -33,7 +33,7 @@ def review_slips(model: Model, names: Names, problems: Problems) -> None:
 
 def counts_qalys(model: Model) -> bool:
     settings = model.settings
-    return key_of(settings.effect_name) in ("qalys", "qaly") and settings.effects == "higher is better"
+    return settings.effects_are_qalys and settings.effects == "higher is better"
 
 
 def first_scopes(model: Model, formulas: list[Formula]) -> Iterator[Scope]:

@@ -67,6 +67,10 @@ class Settings:
         return self.cycle_length.years
 
     @property
+    def effects_are_qalys(self) -> bool:
+        return key_of(self.effect_name) in ("qalys", "qaly")
+
+    @property
     def is_simulated(self) -> bool:
         return self.engine == MICROSIMULATION
 

@@ -8,7 +8,7 @@ from heconomics.analysis.evppi import LEAST_DRAWS
 from heconomics.analysis.patient_noise import close_rival
 from heconomics.analysis.psa import Sample
 from heconomics.analysis.ranking import FRONTIER
-from heconomics.analysis.run import Analyses
+from heconomics.analysis.run import Analyses, deciding_sample
 from heconomics.analysis.terms import Terms
 from heconomics.report import wording
 from heconomics.report.frontier_words import comparison, frontier_sentences, other_thresholds
@@ -75,11 +75,6 @@ def sample_findings(sample: Sample) -> dict[str, list[str]]:
         "How sure it is": _certainty(sample, table),
         "What would change it": other_thresholds(table, terms),
     }
-
-
-def deciding_sample(analyses: Analyses) -> Sample | None:
-    """The PSA, on whose means the recommendation rests; None where nothing was drawn."""
-    return analyses.psa if analyses.psa and analyses.psa.parameters else None
 
 
 def best_of(table: pd.DataFrame) -> list[str]:

@@ -1,8 +1,7 @@
 """The report's sections, in order."""
 
-from heconomics.analysis.run import Analyses
+from heconomics.analysis.run import Analyses, deciding_sample
 from heconomics.model.report_text import BACKGROUND, DISCUSSION
-from heconomics.report.conclusion import deciding_sample
 from heconomics.report.document import Bullets, Document, Section
 from heconomics.report.sections.author import author_text
 from heconomics.report.sections.budget import budget_section

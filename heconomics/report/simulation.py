@@ -6,7 +6,7 @@ import pandas as pd
 
 from heconomics.analysis.effort import for_points, is_noisy
 from heconomics.analysis.patient_noise import patients_run
-from heconomics.analysis.run import Analyses
+from heconomics.analysis.run import Analyses, deciding_sample
 from heconomics.model.traits import Drawn
 from heconomics.report import wording
 
@@ -53,7 +53,7 @@ def effort_sentences(analyses: Analyses) -> list[str]:
             f"Every point of the sensitivity analyses, on a coarse grid, sees the same {each:,} patients, "
             'and the change that they show is added to the base case (the setting "patients per point").'
         )
-    if (each := effort.get("patients_per_draw")) and analyses.psa and analyses.psa.parameters:
+    if (each := effort.get("patients_per_draw")) and deciding_sample(analyses):
         sentences.append(f'Each draw of the PSA has {each:,} patients of its own ("patients per draw").')
     if not is_noisy(model):
         sentences.append("The sensitivity analyses and the PSA are worked out exactly, with no such noise.")
@@ -76,7 +76,7 @@ def noise_sentences(analyses: Analyses) -> list[str]:
         sentences.append(
             "A difference is within that noise: the warnings say how many patients would settle it."
         )
-    if analyses.psa and analyses.psa.parameters and (noise := analyses.psa.noise) and noise.inflates_evpi:
+    if (sample := deciding_sample(analyses)) and (noise := sample.noise) and noise.inflates_evpi:
         amount = wording.money(noise.inflation, terms)
         sentences.append(f"Patient noise inflates the worth of removing uncertainty, by {amount} or more.")
     return sentences

@@ -14,7 +14,6 @@ from heconomics.analysis.verification.verdict import (
 from heconomics.engines.evaluate import evaluate
 from heconomics.engines.outcomes import OUTCOMES
 from heconomics.model.literals import read_yes
-from heconomics.sheets.grid import key_of
 from heconomics.sheets.records import Record
 
 
@@ -23,7 +22,7 @@ def full_health_gives_life_years(base: BaseCase) -> Verdict:
     if not base.model.structure.states:
         return NO_STATES
     # The dead rightly earn DALYs or the like, but never QALYs: those are left in, to be found.
-    are_qalys = key_of(terms.effect_name) in ("qalys", "qaly")
+    are_qalys = base.model.settings.effects_are_qalys
 
     def in_full_health(column: str, row: Record) -> float | None:
         if column == "utility":

@@ -16,7 +16,6 @@ from heconomics.model.formulas.scope import Scope
 from heconomics.model.formulas.syntax import Formula
 from heconomics.model.model import Model
 from heconomics.model.structure import QALYS, Amount, Branch, Move
-from heconomics.sheets.grid import key_of
 
 
 class Routes:
@@ -61,7 +60,7 @@ class Routes:
         self.remembers = np.array(keeps + [False] * len(others))
         # The utilities that differ by patient, and so could not be checked when the model was read.
         personal = {*model.memory, *(key for subgroup in structure.subgroups for key in subgroup.traits)}
-        are_qalys = key_of(model.settings.effect_name) in ("qalys", "qaly")
+        are_qalys = model.settings.effects_are_qalys
         self.utilities = {
             place: amount.formula.cell
             for place, state in enumerate(self.states)

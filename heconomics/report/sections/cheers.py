@@ -8,10 +8,9 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from heconomics.analysis.run import Analyses
+from heconomics.analysis.run import Analyses, deciding_sample
 from heconomics.model.report_text import BACKGROUND, METHODS
 from heconomics.report import wording
-from heconomics.report.conclusion import deciding_sample
 from heconomics.report.document import Block, Paragraph, Table
 from heconomics.report.sections.inputs import NO_SOURCE, source_of
 

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 from heconomics.analysis.effort import is_noisy
-from heconomics.analysis.run import Analyses
+from heconomics.analysis.run import Analyses, deciding_sample
 from heconomics.model.model import Model
 from heconomics.model.programme import WATCHED
 from heconomics.model.report_text import METHODS
 from heconomics.report import wording
-from heconomics.report.conclusion import deciding_sample
 from heconomics.report.document import Block, Paragraph
 from heconomics.report.sections.author import author_text
 from heconomics.report.sections.description import settings_table

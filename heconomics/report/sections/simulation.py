@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from heconomics.analysis.patients import PERCENTILES, Patients
 from heconomics.analysis.psa import Sample
-from heconomics.analysis.run import Analyses
+from heconomics.analysis.run import Analyses, deciding_sample
 from heconomics.model.distributions import Z_95
 from heconomics.report import wording
 from heconomics.report.document import Block, Columns, Kind, Paragraph, Picture, Table, measured, table_of
@@ -34,8 +34,8 @@ def noise_section(analyses: Analyses) -> Iterator[Block]:
         ("text", "text", "number", "number", "number", "number"),
         tuple(rows),
     )
-    if analyses.psa and analyses.psa.parameters:
-        yield from _in_the_psa(analyses.psa)
+    if sample := deciding_sample(analyses):
+        yield from _in_the_psa(sample)
 
 
 def _in_the_psa(sample: Sample) -> Iterator[Block]:

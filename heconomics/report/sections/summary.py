@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from heconomics.analysis.acceptability import probability_best
-from heconomics.analysis.run import Analyses
+from heconomics.analysis.run import Analyses, deciding_sample
 from heconomics.model.model import Model
 from heconomics.report import wording
-from heconomics.report.conclusion import deciding_sample, findings, verdicts
+from heconomics.report.conclusion import findings, verdicts
 from heconomics.report.document import Block, Columns, Paragraph, Table, table_of
 from heconomics.report.ranking_tables import STRATEGY, foremost, ties_words
 from heconomics.report.sections.inputs import assumption_sentences
